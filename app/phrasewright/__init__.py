@@ -1,0 +1,1 @@
+"""New phrases in the style of a corpus, guaranteed not to copy it."""
