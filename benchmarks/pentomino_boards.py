@@ -49,7 +49,7 @@ def read_board(path: str | Path) -> Board:
     text = re.sub(r"%.*", "", Path(path).read_text(encoding="utf-8"))
     fields = {
         name: np.array(re.findall(r"\d+", body), np.int32)
-        for name, body in re.findall(r"(\w+)\s*=([^;]*);", text)
+        for name, body in re.findall(r"(\w+)\s*=([^;]*)", text)
     }
     tiles = []
     for states, values, first_final, last_final, start in fields["tiles"].reshape(-1, 5).tolist():
