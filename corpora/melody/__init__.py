@@ -1,0 +1,1 @@
+"""Melodies: MIDI, ABC and MusicXML to note tokens, and tokens to MIDI again."""
