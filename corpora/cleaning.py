@@ -1,0 +1,127 @@
+"""A file's text made ready to cut into words: without what is not the author's running text,
+and with marks that say what its line breaks mean. No step moves a word to another line.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from corpora.gaps import BREAKS, DOCUMENT, LINE, PARAGRAPH, PAUSES, STOPS, VERSE
+from corpora.gutenberg import strip_gutenberg
+from corpora.headings import MAX_HEADING, is_contents, is_heading, is_label
+from corpora.report import Report
+from corpora.texts import Layout, Text
+from corpora.words import has_words
+
+_CUES = r"(?:[Aa]pplause|APPLAUSE|[Ll]aughter|LAUGHTER|[Cc]heers|[Ii]naudible|[Cc]rosstalk|sic)"
+_BRACKETED = re.compile(r"\[(?:[^\[\]]|\[[^\[\]]{0,200}\]){0,2000}+\]")
+_CUE = re.compile(rf"\({_CUES}(?: and {_CUES})?[.!]?\)")
+_INSERTION = re.compile(rf"[a-z,] \[(?!{_CUES}|citation)[a-z ]+\] ?[a-z]")
+_ADDRESS = re.compile(r"https?://[^\s<>\"]*[^\s<>\".,;:!?)\]]")
+_BLANK_LINES = re.compile(r"(\n\s*\n)")
+_STOP = re.compile(rf"[{STOPS}](?![a-z\d])")
+_SAMPLE = 20_000  # characters from which a text's layout is judged
+
+
+def clean(name: str, text: Text, chars: bool, report: Report) -> str:
+    body = unicodedata.normalize("NFC", text.body)
+    for control in "\0" + BREAKS:
+        body = body.replace(control, " ")
+    plain = text.layout is Layout.PLAIN
+    if text.layout is not Layout.ROWS:
+        body = strip_gutenberg(name, body, "\n\n" if plain else "\n", report)
+    body = _drop_asides(body, report)
+    if text.layout is Layout.ROWS:
+        return body.replace("\n", DOCUMENT + "\n")
+
+    sample = _middle(body)
+    lines = [line for line in map(str.strip, re.split("[\n\u2028]", sample)) if line]
+    if _is_list(sample, lines):
+        if len(lines) > 1 and not chars:
+            report.remark("Each line of {} counts as a sentence: few end with a stop.", name)
+        body = _drop_headings(body.split("\n"), "\n", lambda line: is_label(line.strip()), report)
+        mark = DOCUMENT if chars else LINE
+        return body.replace("\n", mark + "\n").replace("\u2028", mark)
+
+    shouting = sample.isupper()
+    if not plain or _is_unwrapped(lines):
+        body = _drop_headings(body.split("\n"), "\n", lambda p: is_heading(p, shouting), report)
+        return body.replace("\n", PARAGRAPH + "\n").replace("\u2028", VERSE)
+    parts = [_drop_first_line(part, report) for part in _BLANK_LINES.split(body)]
+    body = _drop_headings(parts, "", lambda part: is_heading(part, shouting), report)
+    if len(lines) > 3 and sum(line[0].isupper() for line in lines) > 0.8 * len(lines):
+        return body.replace("\n", VERSE + "\n")
+    return body
+
+
+def _blank(text: str) -> str:
+    return "\n" * text.count("\n") or " "
+
+
+def _drop_asides(body: str, report: Report) -> str:
+    def drop(noun: str, found: re.Match[str]) -> str:
+        # An editor's "for [the] people" is part of its sentence.
+        if _INSERTION.match(found.string, max(found.start() - 2, 0)):
+            return found[0]
+        report.drop(noun, found[0])
+        return _blank(found[0])
+
+    kept = body
+    if "://" in kept:
+        kept = _ADDRESS.sub(lambda found: drop("web link", found), kept)
+    for opener, pattern in ("[", _BRACKETED), ("(", _CUE):
+        if opener in kept:
+            kept = pattern.sub(lambda found: drop("bracketed note", found), kept)
+    return kept
+
+
+def _middle(body: str) -> str:
+    start = max(len(body) - _SAMPLE, 0) // 2
+    return body[start : start + _SAMPLE]
+
+
+def _is_list(sample: str, lines: list[str]) -> bool:
+    """Whether lines stand in for stops, as in lyrics, names and chat."""
+    if len(_STOP.findall(sample)) < 0.1 * len(lines):
+        return True
+    if len(lines) < 20:
+        return False
+    # Wrapped prose and metrical verse fill their lines. A list's lines end wherever they like.
+    width = sorted(map(len, lines))[len(lines) * 9 // 10]
+    bare = [line for line in lines if line[-1].isalnum()]
+    ragged = sum(len(line) < 0.55 * width for line in bare)
+    closed = sum(line[-1] in STOPS + PAUSES for line in lines)
+    return len(bare) > max(closed, 0.5 * len(lines)) and ragged > 0.4 * len(bare) and width < 200
+
+
+def _is_unwrapped(lines: list[str]) -> bool:
+    """Whether each line is a whole paragraph."""
+    long_lines = [line for line in lines if len(line) > 120]
+    closed = sum(not line[-1].isalnum() for line in long_lines)
+    return len(long_lines) > 0.2 * len(lines) and closed > 0.8 * len(long_lines)
+
+
+def _drop_first_line(paragraph: str, report: Report) -> str:
+    """Drop a table of contents, or a numbered heading that has no blank line under it."""
+    end = paragraph.find("\n", 1, 62)
+    if end < 0 or paragraph.isspace():
+        return paragraph
+    if is_contents(paragraph):
+        report.drop("contents list", paragraph)
+        return _blank(paragraph)
+    if len(paragraph) > MAX_HEADING and is_label(paragraph[:end].strip()):
+        report.drop("heading", paragraph[:end])
+        return _blank(paragraph[:end]) + paragraph[end:]
+    return paragraph
+
+
+def _drop_headings(
+    parts: list[str], separator: str, test: Callable[[str], bool], report: Report
+) -> str:
+    """Join the parts without their headings, unless those are all that there is."""
+    headings = {at for at, part in enumerate(parts) if len(part) <= MAX_HEADING and test(part)}
+    if any(has_words(part) for at, part in enumerate(parts) if at not in headings):
+        for at in sorted(headings):
+            report.drop("heading", parts[at])
+            parts[at] = _blank(parts[at])
+    return separator.join(parts)

@@ -1,0 +1,83 @@
+"""Gaps, the punctuation and space between two words, in the form in which a corpus keeps them.
+
+A kept gap is short, has single spaces and no emphasis marks. Control characters, which no kept
+text has, stand for its line breaks and for apostrophes that might be taken for quotes.
+"""
+
+import re
+import unicodedata
+
+from corpora.words import APOSTROPHES
+
+# Breaks, strongest first. Python counts all four as white space.
+DOCUMENT, LINE, PARAGRAPH, VERSE = "\x1c\x1d\x1e\x1f"  # LINE ends a sentence that has no stop
+BREAKS = DOCUMENT + LINE + PARAGRAPH + VERSE
+
+# The apostrophes of ’tis and sailors’, once they are known not to be quotes.
+HIDDEN_APOSTROPHES = "\x01\x02"
+HIDE_APOSTROPHE = str.maketrans("'’‘", "\x01\x02\x02")
+SHOW_APOSTROPHE = str.maketrans(HIDDEN_APOSTROPHES, "'’")
+
+FULL_STOPS = ".。．｡।॥۔։።။។།"
+EXCLAMATIONS = "!?！？؟‼⁇⁈⁉‽"
+STOPS = FULL_STOPS + EXCLAMATIONS + "…"
+PAUSES = ",;:，、；：،؛"
+DASHES = "—–―-"
+
+_MAX_LENGTH = 16
+_ORNAMENTS = frozenset("_*~^|\\<>•◦▪■□●○◆◇·†‡¶\ufffd")
+_SPACE = re.compile(r"\s+")
+_RULE = re.compile(r"[-=─━]{5,}|={2,}|#{2,}|# ")
+_DASH = re.compile(r"[-—―]{2,}|—(?: —)+")
+_ELLIPSIS = re.compile(r"\.(?: ?\.){2,}")
+_SHOWN = {**SHOW_APOSTROPHE, **dict.fromkeys(map(ord, BREAKS), " ")}
+
+
+def tidy(raw: str, chars: bool, unspaced: bool) -> str:
+    """The kept form of a gap as it stands in a text."""
+    gap = _SPACE.sub(lambda found: _space(found[0]), raw)
+    gap = _ELLIPSIS.sub("…", _DASH.sub("—", _RULE.sub("", gap)))
+    gap = _SPACE.sub(lambda found: _space(found[0]), _printable(gap))
+    if len(gap) > _MAX_LENGTH:
+        half = _MAX_LENGTH // 2
+        gap = _SPACE.sub(
+            lambda found: _space(found[0]), gap[:half] + _space(gap) + _printable(gap[-half:])
+        )
+    if gap in ("- ", "— ", "-" + VERSE) and raw.lstrip("-—").startswith("\n"):
+        gap = gap[0]  # a line was wrapped after a hyphen or a dash
+    if unspaced and raw != " ":
+        gap = gap.replace(" ", "")
+    return gap if chars or gap == raw else keep_apart(gap)
+
+
+def keep_apart(gap: str) -> str:
+    """A gap that has lost characters, with a space if it would now join its two words."""
+    return gap + " " if len(gap) <= 1 and gap in APOSTROPHES + HIDDEN_APOSTROPHES + ".," else gap
+
+
+def shown(gap: str) -> str:
+    """A kept gap as ordinary text."""
+    return gap.translate(_SHOWN)
+
+
+def _space(text: str) -> str:
+    """The one character that stands for all the white space in `text`."""
+    lines = text.count("\n")
+    for mark in BREAKS:
+        if mark in text or (mark == PARAGRAPH and lines > 1):
+            return mark
+    return VERSE if lines and text[-1] != "\n" else " "
+
+
+def _printable(gap: str) -> str:
+    kept = ""
+    for character in gap:
+        category = unicodedata.category(character)
+        if character in _ORNAMENTS:
+            continue
+        if category[0] in "PS" or character.isspace() or character == "ʼ":
+            kept += character
+        elif character in "\u200d\ufe0f" and kept and not kept[-1].isascii():
+            # These shape an emoji. Any other mark would join the word before it.
+            kept += character * (unicodedata.category(kept[-1]) in ("So", "Sk", "Mn"))
+    return kept

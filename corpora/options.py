@@ -1,0 +1,24 @@
+"""The choices that reading a corpus offers. Light enough for `--help` to import."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "chars", "tokens", "melody"]
+
+_SOTU_CREDIT = "from The American Presidency Project (Gerhard Peters and John T. Woolley)"
+
+SAMPLES: dict[str, str] = {
+    "sotu": f"The spoken State of the Union addresses of 1953 to 2000, {_SOTU_CREDIT}",
+    "sotu-all": f"Every State of the Union message since 1790, {_SOTU_CREDIT}",
+    "folk": "Traditional tunes from the corpus that music21 ships",
+}
+DEFAULT_SOURCE = "sample:sotu"
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The flags `--kind`, `--encoding` and `--column`. Whatever is None is detected."""
+
+    kind: Kind | None = None
+    encoding: str | None = None
+    column: str | None = None

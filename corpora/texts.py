@@ -1,0 +1,22 @@
+"""The text of a file, once its format is taken off."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class Layout(Enum):
+    """What a line of a text is. Whichever it is, its number is the place that users are shown."""
+
+    PLAIN = auto()  # a line of the file: wrapped prose, verse or an entry of a list
+    PARAGRAPHS = auto()
+    ROWS = auto()  # a document of its own
+
+
+class Text(NamedTuple):
+    body: str  # lines end in \n; U+2028 breaks a line within a paragraph or a row
+    layout: Layout = Layout.PLAIN
+
+
+def one_line(text: str) -> str:
+    """A paragraph or a cell as one line of a `Text`."""
+    return "\u2028".join(text.strip().splitlines())
