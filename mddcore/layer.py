@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]
 Longs = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 NIL = -1  # In place of a node: there is none.
 MAX_INT = 2**31 - 1

@@ -11,7 +11,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from mddcore.layer import MAX_INT, NIL, Ints, Layer, Longs, frozen, unsigned
+from mddcore.layer import MAX_INT, NIL, Ints, Layer, Longs, frozen, unsigned, width
 from mddcore.machine import in_parallel, require_room
 from mddcore.preduce import HALF, SPREAD
 
@@ -19,6 +19,9 @@ from mddcore.preduce import HALF, SPREAD
 Rule = NDArray[np.bool_]
 
 FREE = frozen(np.zeros(2, np.int32), np.empty(0, np.int32), np.empty(0, np.int32))
+
+# Filling an index costs a few cycles a value, and galloping without one a hundred an arc.
+INDEX_VALUES_PER_ARC = 16
 
 
 class Pairs(NamedTuple):
@@ -41,7 +44,8 @@ def expand(
 
     offsets = np.zeros(len(room), np.int32)
     arcs = [np.empty(most, np.int32) for _ in range(3)]
-    operands = (*nodes, *left, *right, *free)
+    indexes = _index(left, domain_size, most), _index(right, domain_size, most)
+    operands = (*nodes, *left, *right, *indexes, *free)
     runs = in_parallel(_combine, room, *operands, rule, domain_size, room, offsets, *arcs)
     # Each thread wrote from the start of its own room, which leaves gaps to close.
     for first, last in runs[1:]:
@@ -78,6 +82,15 @@ def number_pairs(arcs: Pairs, left_width: int, right_width: int) -> tuple[Ints, 
     return arcs.rights, pairs
 
 
+def _index(layer: Layer, domain_size: int, work: int) -> Ints:
+    """For a lone node that many others meet, the first arc from each value on; else nothing."""
+    if width(layer) != 1 or layer is FREE or domain_size > INDEX_VALUES_PER_ARC * work:
+        return np.empty(0, np.int32)
+    steps = np.zeros(domain_size + 1, np.int32)
+    steps[1:][layer.labels] = 1
+    return np.cumsum(steps, out=steps)
+
+
 @njit(cache=True, nogil=True)
 def _bound(
     lefts: Ints,
@@ -109,19 +122,17 @@ def _bound(
 
 @njit(cache=True, nogil=True)
 def _gallop(labels: Ints, low: int, end: int, value: int) -> int:
-    """The first arc of `low:end` whose label is at least `value`, in time log(distance)."""
-    high = low
+    """The first arc of `low:end` whose label is at least `value`, in time log(distance).
+
+    It is one loop because numba would count references to `labels` around two.
+    """
     step = 1
-    while high < end and labels[unsigned(high)] < value:
-        low = high + 1
-        high += step
-        step *= 8
-    high = min(high, end)
-    while low < high:
-        middle = (low + high) >> 1
-        is_before = labels[unsigned(middle)] < value
-        low = middle + 1 if is_before else low
-        high = high if is_before else middle
+    while low < end:
+        probe = min(low + step - 1, (low + end) >> 1)
+        is_before = labels[unsigned(probe)] < value
+        low = probe + 1 if is_before else low
+        end = end if is_before else probe
+        step = min(4 * step, end)
     return low
 
 
@@ -137,6 +148,8 @@ def _combine(
     right_offsets: Ints,
     right_labels: Ints,
     right_targets: Ints,
+    left_index: Ints,
+    right_index: Ints,
     left_is_free: bool,
     right_is_free: bool,
     rule: Rule,
@@ -189,10 +202,16 @@ def _combine(
             if value >= domain_size:
                 break
             if left_label < value:
-                left = _gallop(left_labels, left + 1, left_end, value)
+                if len(left_index):
+                    left = left_index[value]
+                else:
+                    left = _gallop(left_labels, left + 1, left_end, value)
                 continue
             if right_label < value:
-                right = _gallop(right_labels, right + 1, right_end, value)
+                if len(right_index):
+                    right = right_index[value]
+                else:
+                    right = _gallop(right_labels, right + 1, right_end, value)
                 continue
 
             left_target = 0 if left_has_all else NIL

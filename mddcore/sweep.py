@@ -11,7 +11,7 @@ from weakref import ref
 import numpy as np
 from numba import njit
 
-from mddcore.layer import NIL, Ints, Layer, frozen, unsigned, width
+from mddcore.layer import NIL, Flags, Ints, Layer, frozen, unsigned, width
 from mddcore.machine import in_parallel
 
 
@@ -23,9 +23,12 @@ def sweep(layers: list[Layer], root: int = 0, ends: int = 1) -> Ints:
     nodes = np.array([root], np.int32)
     for depth in range(len(layers)):
         below = width(layers[depth + 1]) if depth + 1 < len(layers) else ends
-        offsets, numbers, reached = _visit(layers[depth], nodes, below)
-        layers[depth] = select(layers[depth], nodes, offsets, numbers)
-        nodes = reached
+        layer = layers[depth]
+        offsets = np.zeros(len(nodes) + 1, np.int32)
+        numbers, reached = np.empty(below, np.int32), np.empty(below, np.int32)
+        count = _discover(layer.offsets, layer.targets, nodes, offsets, numbers, reached)
+        layers[depth] = select(layer, nodes, offsets, numbers)
+        nodes = reached[:count]
     return nodes
 
 
@@ -49,15 +52,15 @@ class Census:
         new = len(layers) - kept
         sizes = [(width(layer), len(layer.labels)) for layer in layers[:new]]
         sizes += self._sizes[len(self._sizes) - kept :]
-        if kept:
-            nodes = np.arange(width(layers[new - 1]), dtype=np.int32)
-            for depth in range(new - 1, len(layers)):
-                if depth >= new and len(nodes) == sizes[depth][0]:
-                    break
-                below = width(layers[depth + 1]) if depth + 1 < len(layers) else 1
-                offsets, _, reached = _visit(layers[depth], nodes, below)
-                sizes[depth] = len(nodes), int(offsets[-1])
-                nodes = reached
+        reached = np.ones(width(layers[new - 1]), np.bool_)
+        for depth in range(new, len(layers)):
+            above, layer = layers[depth - 1], layers[depth]
+            sources, reached = reached, np.zeros(width(layer), np.bool_)
+            in_parallel(_mark, above.offsets, above.offsets, above.targets, sources, reached)
+            nodes = int(np.count_nonzero(reached))
+            if nodes == sizes[depth][0]:
+                break
+            sizes[depth] = nodes, int((np.diff(layer.offsets) * reached).sum())
         self._seen, self._sizes = [ref(layer.targets) for layer in layers], sizes
         return sum(nodes for nodes, _ in sizes) + 1, sum(arcs for _, arcs in sizes)
 
@@ -73,13 +76,17 @@ def select(layer: Layer, nodes: Ints, offsets: Ints, numbers: Ints) -> Layer:
     return frozen(offsets, labels, targets)
 
 
-def _visit(layer: Layer, nodes: Ints, below: int) -> tuple[Ints, Ints, Ints]:
-    """The offsets of `nodes` alone, new numbers for the layer below, and its reached nodes."""
-    offsets = np.zeros(len(nodes) + 1, np.int32)
-    numbers = np.empty(below, np.int32)
-    reached = np.empty(below, np.int32)
-    count = _discover(layer.offsets, layer.targets, nodes, offsets, numbers, reached)
-    return offsets, numbers, reached[:count]
+@njit(cache=True, nogil=True)
+def _mark(
+    first: int, last: int, offsets: Ints, targets: Ints, sources: Flags, reached: Flags
+) -> None:
+    """Threads may mark the same node, and all write the same thing."""
+    for node in range(first, last):
+        if sources[unsigned(node)]:
+            for arc in range(offsets[unsigned(node)], offsets[unsigned(node + 1)]):
+                # Writing only once keeps the cores from passing a cache line to and fro.
+                if not reached[unsigned(targets[unsigned(arc)])]:
+                    reached[unsigned(targets[unsigned(arc)])] = True
 
 
 @njit(cache=True, nogil=True)
