@@ -108,7 +108,7 @@ class TextBuilder:
 
     def add(self, name: str, text: str) -> None:
         """Add a file, or raise `CorpusError` and add none of it."""
-        blocks = []
+        blocks: list[tuple[NDArray[Any], ...]] = []
         size, line = self._file_starts[-1], 1
         last_gap = self._last_gap + DOCUMENT
         for block in _blocks(text):

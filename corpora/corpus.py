@@ -76,7 +76,8 @@ class Corpus:
 
     def written(self, positions: NDArray[np.integer[Any]]) -> NDArray[np.int32]:
         """The numbers in `spellings` of the words at some positions."""
-        return self.first_spelling[self.tokens[positions]] + self.variants[positions]
+        firsts: NDArray[np.int32] = self.first_spelling[self.tokens[positions]]
+        return firsts + self.variants[positions]
 
     def locate(self, positions: ArrayLike) -> tuple[list[str], list[int], list[int]]:
         """The document's name, the line (from 1) and the offset in tokens of each position."""

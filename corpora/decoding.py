@@ -1,23 +1,115 @@
-"""Bytes to text. What a file marks or declares is believed; a guess is always reported."""
+"""Bytes to text. A byte-order mark or valid UTF-8 is believed; any guess is reported."""
 
 import codecs
 import re
 
+from corpora.errors import CorpusError
 from corpora.report import Report
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_HEAD = 1 << 12  # what is looked at to tell a binary file
+_SAMPLE = 1 << 16  # bytes from which a code page is guessed
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
-_SAMPLE = 1 << 16
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
+
+
+def check_encoding(encoding: str) -> None:
+    try:
+        "a".encode(encoding).decode(encoding)
+    except (LookupError, ValueError):
+        raise CorpusError(
+            f"There is no text encoding called {encoding!r}. Give --encoding a name such as "
+            "utf-8, utf-16, cp1252, cp1251 or shift_jis."
+        ) from None
 
 
 def decode(name: str, data: bytes, encoding: str | None, report: Report) -> str:
     """The text of a file, with \\n for its line ends."""
-    encoding = next((known for mark, known in _MARKS if data.startswith(mark)), encoding)
-    text = data.decode(encoding or "utf-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    marked = next((known for mark, known in _MARKS if data.startswith(mark)), None)
+    if marked or encoding:
+        try:
+            text = data.decode(marked or encoding or "")
+        except UnicodeError as error:
+            cure = "Save it again as UTF-8" if marked else "Give another --encoding, or none"
+            at = f" at byte {error.start:,}" if isinstance(error, UnicodeDecodeError) else ""
+            raise CorpusError(f"{name} is not valid {marked or encoding}{at}. {cure}.") from None
+    else:
+        text = _detect(name, data, report)
+    if _is_binary(text[:_HEAD].rstrip("\0")) or (text and not text[:_HEAD].strip("\0")):
+        raise _binary(name)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff")
+
+
+def _is_binary(head: str) -> bool:
+    return len(_CONTROL.findall(head)) > len(head) // 100
+
+
+def _binary(name: str) -> CorpusError:
+    return CorpusError(
+        f"{name} is a binary file, not text. Save it as plain text, or name its encoding with "
+        "--encoding."
+    )
+
+
+def _detect(name: str, data: bytes, report: Report) -> str:
+    head = data[:_HEAD].rstrip(b"\0")
+    # UTF-16 and ISO-2022 can pass for UTF-8, but are full of NULs and escapes.
+    wide = _is_binary(head.decode("latin-1")) or b"\x1b$" in head
+    if not wide:
+        try:
+            return data.decode()
+        except UnicodeDecodeError:
+            if mended := _mend_utf8(name, data, report):
+                return mended
+    import chardet
+
+    sample = data
+    if len(data) > _SAMPLE and not wide:
+        # The lines that are not ASCII hold all the evidence, wherever they are.
+        sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    guess = chardet.detect(
+        sample,
+        encoding_era=chardet.EncodingEra.ALL & ~chardet.EncodingEra.MAINFRAME,
+        max_bytes=_SAMPLE,
+        prefer_superset=True,
+        compat_names=False,
+    )["encoding"]
+    if guess is None:
+        raise _binary(name)
+    try:
+        text = data.decode(guess)
+    except (UnicodeError, LookupError):
+        raise CorpusError(
+            f"The encoding of {name} is unclear: it is not UTF-8, and only partly {guess}. "
+            "Name it with --encoding, or save the file as UTF-8."
+        ) from None
+    report.remark(
+        f"Guessed that the encoding of {{}} is {guess}; if letters look wrong, give --encoding.",
+        name,
+    )
+    return text
+
+
+def _mend_utf8(name: str, data: bytes, report: Report) -> str | None:
+    """UTF-8 into which a few Windows characters were pasted, or None if it is not that."""
+    text = data.decode(errors="surrogateescape")
+    not_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    strays = len(text) - len(data.decode(errors="ignore"))
+    if strays > not_ascii // 5:
+        return None
+    report.remark(
+        "Read the stray bytes in {}, otherwise UTF-8, as cp1252; if that is wrong, give "
+        "--encoding.",
+        name,
+    )
+    return _STRAY_BYTE.sub(
+        lambda found: found[0].encode(errors="surrogateescape").decode("cp1252", "ignore"), text
+    )

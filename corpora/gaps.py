@@ -30,7 +30,7 @@ _SPACE = re.compile(r"\s+")
 _RULE = re.compile(r"[-=─━]{5,}|={2,}|#{2,}|# ")
 _DASH = re.compile(r"[-—―]{2,}|—(?: —)+")
 _ELLIPSIS = re.compile(r"\.(?: ?\.){2,}")
-_SHOWN = {**SHOW_APOSTROPHE, **dict.fromkeys(map(ord, BREAKS), " ")}
+_SHOWN = SHOW_APOSTROPHE | str.maketrans(BREAKS, " " * len(BREAKS))
 
 
 def tidy(raw: str, chars: bool, unspaced: bool) -> str:
@@ -62,7 +62,7 @@ def shown(gap: str) -> str:
 
 def _space(text: str) -> str:
     """The one character that stands for all the white space in `text`."""
-    lines = text.count("\n")
+    lines = text.count("\n") + 2 * text.count("\u2029")
     for mark in BREAKS:
         if mark in text or (mark == PARAGRAPH and lines > 1):
             return mark

@@ -17,6 +17,10 @@ class Allowance:
         self.size = MAX_BYTES
         self.files = MAX_FILES
 
+    @property
+    def spent(self) -> bool:
+        return self.size < 0 or self.files < 0
+
     def spend(self, name: str, size: int, files: int = 1) -> None:
         self.size -= size
         self.files -= files

@@ -10,7 +10,7 @@ _SOTU_CREDIT = "from The American Presidency Project (Gerhard Peters and John T.
 SAMPLES: dict[str, str] = {
     "sotu": f"The spoken State of the Union addresses of 1953 to 2000, {_SOTU_CREDIT}",
     "sotu-all": f"Every State of the Union message since 1790, {_SOTU_CREDIT}",
-    "folk": "Traditional tunes from the corpus that music21 ships",
+    "folk": "Fiddle tunes from Ryan's Mammoth Collection (1883), as music21 ships them",
 }
 DEFAULT_SOURCE = "sample:sotu"
 

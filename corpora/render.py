@@ -17,7 +17,7 @@ from corpora.corpus import Corpus
 from corpora.gaps import FULL_STOPS
 from corpora.punctuation import Case, Joint, Role, Style, write_gap
 from corpora.quotes import find_marks, match_marks
-from corpora.words import normalise, unspaced_share
+from corpora.words import UNSPACED, normalise, unspaced_share
 
 # A cell, a gap with the word after it, is one integer. From the lowest bit: whether the gap ends
 # a sentence (1), its role (2), its number (16), its paired marks (17), the word's spelling (27).
@@ -131,12 +131,7 @@ class Renderer:
 def _style(corpus: Corpus) -> Style:
     chars = corpus.kind == "chars"
     sample = slice(None, None, len(corpus.tokens) // 10_000 + 1)
-    unspaced = (
-        chars
-        and unspaced_share(
-            "".join(corpus.vocabulary[token] for token in corpus.tokens[sample].tolist())
-        )
-        > 0.3
-    )
+    letters = "".join(corpus.vocabulary[token] for token in corpus.tokens[sample].tolist())
+    unspaced = chars and unspaced_share(letters) > UNSPACED
     gaps = "".join(corpus.gap_texts[gap] for gap in corpus.gaps[sample].tolist())
     return Style(chars, unspaced, max(FULL_STOPS, key=gaps.count))

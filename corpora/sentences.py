@@ -14,113 +14,23 @@ from numpy.typing import NDArray
 
 from corpora.gaps import DASHES, DOCUMENT, FULL_STOPS, LINE, PARAGRAPH, PAUSES, STOPS, shown
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 # A name follows these, so their stop never ends a sentence.
-_TITLES = frozenset(
-    [
-        "mr",
-        "mrs",
-        "ms",
-        "messrs",
-        "dr",
-        "prof",
-        "rev",
-        "hon",
-        "st",
-        "mt",
-        "capt",
-        "col",
-        "gen",
-        "lt",
-        "lieut",
-        "sgt",
-        "maj",
-        "adm",
-        "gov",
-        "sen",
-        "rep",
-        "pres",
-        "mme",
-        "mlle",
-        "mm",
-        "mgr",
-        "sr",
-        "sra",
-        "srta",
-        "dra",
-        "hr",
-        "fr",
-        "frl",
-        "vs",
-        "cf",
-        "viz",
-    ]
+_TITLES = _words(
+    "mr mrs ms messrs dr prof rev hon st mt capt col gen lt lieut sgt maj adm gov sen rep pres "
+    "mme mlle mm mgr sr sra srta dra hr fr frl vs cf viz"
 )
 # A sentence may end with these, and does if the next word has a capital only for that reason.
-_ABBREVIATIONS = frozenset(
-    [
-        "etc",
-        "jr",
-        "esq",
-        "inc",
-        "ltd",
-        "co",
-        "corp",
-        "bros",
-        "dept",
-        "ave",
-        "blvd",
-        "approx",
-        "ibid",
-        "inst",
-        "ult",
-        "lb",
-        "lbs",
-        "oz",
-        "ft",
-        "jan",
-        "feb",
-        "apr",
-        "aug",
-        "sept",
-        "oct",
-        "nov",
-        "dec",
-        "usw",
-        "bzw",
-        "ca",
-        "vgl",
-        "evtl",
-        "ggf",
-        "гг",
-        "др",
-        "пр",
-        "см",
-        "ул",
-    ]
+_ABBREVIATIONS = _words(
+    "etc jr esq inc ltd co corp bros dept ave blvd approx ibid inst ult lb lbs oz ft jan feb apr "
+    "aug sept oct nov dec usw bzw ca vgl evtl ggf гг др пр см ул"
 )
 # These are abbreviations only before a number.
-_NUMBERED = frozenset(
-    [
-        "no",
-        "nos",
-        "nr",
-        "vol",
-        "vols",
-        "p",
-        "pp",
-        "art",
-        "sec",
-        "ch",
-        "chap",
-        "fig",
-        "op",
-        "mar",
-        "jun",
-        "jul",
-        "sep",
-        "стр",
-    ]
-)
+_NUMBERED = _words("no nos nr vol vols p pp art sec ch chap fig op mar jun jul sep стр")
 
 _MAX_ABBREVIATION = 5  # letters; Punkt's score all but rules out longer ones
 _MIN_STOPS = 4  # fewer show nothing either way
@@ -245,7 +155,7 @@ def _learn_abbreviations(words: Words, stops: NDArray[np.intp]) -> set[str]:
             for stop in stops[before == token][:_PUNKT_EXAMPLES].tolist():
                 places.update(range(stop - _PUNKT_CONTEXT, stop + _PUNKT_CONTEXT))
     learnt = PunktTrainer(_excerpt(words, sorted(places))).get_params().abbrev_types
-    return suspects.keys() & learnt
+    return {word for word in suspects if word in learnt}
 
 
 def _excerpt(words: Words, places: Iterable[int]) -> str:

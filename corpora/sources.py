@@ -6,6 +6,7 @@ Contents are read here and kept, so a fingerprint describes exactly what is pars
 import hashlib
 import json
 import os
+import re
 import sys
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
@@ -21,42 +22,10 @@ from corpora.samples import nltk_files, sample_files
 READER_VERSION = 1
 
 # Never text or notes, and often large, so a folder's are not even opened.
-_MEDIA = frozenset(
-    [
-        ".avi",
-        ".bmp",
-        ".dll",
-        ".dylib",
-        ".exe",
-        ".flac",
-        ".gif",
-        ".heic",
-        ".ico",
-        ".iso",
-        ".jpeg",
-        ".jpg",
-        ".m4a",
-        ".mkv",
-        ".mov",
-        ".mp3",
-        ".mp4",
-        ".ogg",
-        ".otf",
-        ".png",
-        ".pyc",
-        ".so",
-        ".svg",
-        ".tif",
-        ".tiff",
-        ".ttf",
-        ".wav",
-        ".webm",
-        ".webp",
-        ".woff",
-        ".woff2",
-        ".css",
-        ".js",
-    ]
+_MEDIA = re.compile(
+    r"\.(avi|bmp|css|dll|dylib|exe|flac|gif|heic|ico|iso|jpe?g|js|m4a|mkv|mov|mp[34]|ogg|[ot]tf"
+    r"|png|pyc|so|svg|tiff?|wav|web[mp]|woff2?)$",
+    re.IGNORECASE,
 )
 
 
@@ -127,7 +96,7 @@ def is_hidden(name: str) -> bool:
 
 def media_file(name: str) -> File | None:
     """The stand-in for a file in a folder or archive whose name shows it is not worth opening."""
-    if PurePosixPath(name).suffix.lower() not in _MEDIA:
+    if not _MEDIA.search(name):
         return None
     return File(name, b"", found=True, failure=f"{name} is neither text nor a melody.")
 

@@ -13,7 +13,7 @@ class Layout(Enum):
 
 
 class Text(NamedTuple):
-    body: str  # lines end in \n; U+2028 breaks a line within a paragraph or a row
+    body: str  # lines end in \n; within one, U+2028 breaks a line and U+2029 a paragraph
     layout: Layout = Layout.PLAIN
 
 

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 APOSTROPHES = "'’‘ʼ`´′＇"
+UNSPACED = 0.3  # the `unspaced_share` above which a text counts as written without spaces
 
 _UNSEEN, _OTHER, _APOSTROPHE, _POINT, _MARK, _LETTER, _DIGIT = range(7)
 _CLASSES = np.zeros(sys.maxunicode + 1, np.uint8)  # filled in as characters are met
