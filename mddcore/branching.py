@@ -1,0 +1,164 @@
+"""Depth-first search, as a kernel that can stop anywhere and be called again.
+
+Each decision fixes a variable; on the way back, that value is removed instead. The adaptive order
+takes the variable with the fewest values for its share in past failures (dom/wdeg, Boussemart et
+al., ECAI 2004), and restarts on a growing budget of failures. Restarts end at the first solution,
+so the run that finds it goes on to meet every solution exactly once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mddcore.domains import Records, contains, discard, inlined, kernel, move, restore, shrink
+from mddcore.layer import Ints
+from mddcore.network import FAILED, PAUSED, Network, propagate
+
+FIRST_RESTART = 100
+RESTART_GROWTH = 1.5
+# Lehmer's generator, with the constants of Park, Miller and Stockmeyer.
+MODULUS, MULTIPLIER = 2**31 - 1, 48271
+
+PROGRESS = np.dtype(
+    [
+        ("adaptive", "?"),
+        ("finished", "?"),
+        ("random", "i8"),  # the generator's state, or 0 to try the least value first
+        ("depth", "i8"),
+        ("open", "i8"),  # every variable before this one is fixed
+        ("floor", "i8"),  # and no value of that one is less than this
+        ("decisions", "i8"),
+        ("failures", "i8"),
+        ("solutions", "i8"),
+        ("restart", "f8"),  # the number of failures at which to restart
+        ("retry", "i8"),  # the variable of the decision that failed last, or -1
+    ],
+    align=True,
+)
+DECISION = np.dtype(
+    [("variable", "i8"), ("value", "i8"), ("mark", "i8"), ("open", "i8")], align=True
+)
+
+
+class Tree(NamedTuple):
+    """Where a search stands: `progress[0]`, the decisions on its path, and what it has learnt."""
+
+    progress: Records
+    path: Records
+    weights: NDArray[np.float64]
+
+
+def make_tree(network: Network, adaptive: bool, seed: int | None) -> Tree:
+    progress = np.zeros(1, PROGRESS)
+    progress["adaptive"], progress["retry"] = adaptive, -1
+    progress["restart"] = FIRST_RESTART if adaptive else np.inf
+    if seed is not None:
+        progress["random"] = 1 + int(np.random.SeedSequence(seed).generate_state(1)[0]) % (
+            MODULUS - 1
+        )
+    degrees = np.diff(network.watch_starts)
+    progress["finished"] = not network.domains.cells[: len(degrees)].all()
+    return Tree(progress, np.zeros(len(degrees), DECISION), degrees.astype(np.float64))
+
+
+@inlined
+def _choose_variable(network: Network, tree: Tree) -> int:
+    """A variable with more than one value, or -1."""
+    sizes, progress, weights = network.domains.cells, tree.progress[0], tree.weights
+    while progress.open < len(weights) and sizes[progress.open] == 1:
+        progress.open += 1
+        progress.floor = 0
+    if progress.open == len(weights):
+        return -1
+    best = progress.open
+    if progress.adaptive:
+        if progress.retry >= 0 and sizes[progress.retry] > 1:
+            return int(progress.retry)
+        progress.retry = -1
+        for variable in range(best + 1, len(weights)):
+            size = sizes[variable]
+            if size > 1 and size * weights[best] < sizes[best] * weights[variable]:
+                best = variable
+        network.domains.tally[0].work += (len(weights) - progress.open) >> 3
+    return int(best)
+
+
+@inlined
+def _choose_value(network: Network, tree: Tree, variable: int) -> int:
+    domains, progress = network.domains, tree.progress[0]
+    start, size = domains.starts[variable], domains.cells[variable]
+    if progress.random:
+        progress.random = progress.random * MULTIPLIER % MODULUS
+        return int(domains.members[start + progress.random % size])
+    if progress.adaptive:
+        return int(domains.members[start])
+    # Counting up from the last value tried spares a large domain one scan for each of its values.
+    for value in range(progress.floor, progress.floor + size):
+        if contains(domains, variable, value):
+            return value
+    least = domains.members[start]
+    for place in range(start, start + size):
+        least = min(least, domains.members[place])
+    domains.tally[0].work += size
+    return int(least)
+
+
+@inlined
+def _blame(network: Network, tree: Tree) -> None:
+    """Weigh the variables that the failed constraint had left open."""
+    queue = network.queue[0]
+    constraint = network.constraints[queue.failed]
+    for variable in network.scopes[constraint.top : constraint.bottom]:
+        if network.domains.cells[variable] > 1:
+            tree.weights[variable] += 1
+
+
+@kernel
+def explore(network: Network, tree: Tree, rows: Ints, goal: int) -> None:
+    """Search until finished, paused, or at `goal` solutions.
+
+    Solutions are written to `rows` in a ring, unless it is empty.
+    """
+    domains, progress = network.domains, tree.progress[0]
+    while progress.solutions < goal:
+        outcome = propagate(network)
+        if outcome == PAUSED:
+            return
+        domains.tally[0].work += 16
+        if outcome == FAILED:
+            progress.failures += 1
+            _blame(network, tree)
+            if progress.retry < 0 and progress.depth > 0:
+                progress.retry = tree.path[progress.depth - 1].variable
+        else:
+            if progress.failures >= progress.restart and progress.solutions == 0:
+                progress.restart = progress.failures * RESTART_GROWTH
+                if progress.depth > 0:
+                    restore(domains, tree.path[0].mark)
+                    progress.depth, progress.open = 0, tree.path[0].open
+            variable = _choose_variable(network, tree)
+            if variable >= 0:
+                if progress.depth == 0:  # nothing is ever restored to before the root
+                    domains.tally[0].trail = 0
+                decision = tree.path[progress.depth]
+                decision.variable, decision.value = variable, _choose_value(network, tree, variable)
+                decision.mark, decision.open = domains.tally[0].trail, progress.open
+                progress.depth += 1
+                progress.decisions += 1
+                move(domains, domains.starts[variable], decision.value, 0)
+                shrink(domains, variable, 1)
+                continue
+            if len(rows):
+                for variable in range(rows.shape[1]):
+                    value = domains.members[domains.starts[variable]]
+                    rows[progress.solutions % len(rows), variable] = value
+            progress.solutions += 1
+        if progress.depth == 0:
+            progress.finished = True
+            return
+        progress.depth -= 1
+        decision = tree.path[progress.depth]
+        restore(domains, decision.mark)
+        progress.open, progress.floor = decision.open, decision.value + 1
+        discard(domains, decision.variable, decision.value)
