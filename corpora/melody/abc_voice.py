@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from corpora.melody.abc_fields import ACCIDENTAL, ACCIDENTALS, key_signature, ratio
 from corpora.melody.notes import PITCHES, SEMITONES
-from corpora.melody.piece import Sound
+from corpora.melody.piece import UNPLAYABLE_NOTES, Sound
 
 LENGTH = r"[0-9]{0,3}(?:/{1,6}[0-9]{0,3})?"
 NOTE = re.compile(rf"({ACCIDENTAL})?([A-Ga-g])([,'’]*)({LENGTH})(-?)")
@@ -105,6 +105,8 @@ class Voice:
         self._last.tied = self._last.pitches
 
     def break_rhythm(self, signs: str) -> None:
+        if self._next_scale != 1:
+            return  # a second sign between the same two notes
         short = 0.5 ** len(signs)
         before, self._next_scale = (2 - short, short) if signs[0] == ">" else (short, 2 - short)
         self._last.beats *= before
@@ -133,6 +135,8 @@ class Voice:
         numbers: set[int] = set()
         for span in text.split(","):
             numbers.update(range(int(span[0]), int(max(span[0], span[-1])) + 1))
+        if len(self._sections) > 1 and self._sections[-1] == _Section():
+            self._sections.pop()  # the double bar before this ending did not close its section
         if any(numbers & earlier for earlier, _ in self._sections[-1].endings):
             self._start_section()
         self._sections[-1].endings.append((numbers, []))
@@ -156,7 +160,7 @@ class Voice:
                         still_tied[pitch] = index
                 now, tied = end, still_tied
         playable = [sound for sound in sounds if sound[2] in PITCHES and sound[1] > sound[0]]
-        self._remarks["notes out of range or of no length left out"] += len(sounds) - len(playable)
+        self._remarks[UNPLAYABLE_NOTES] += len(sounds) - len(playable)
         return playable
 
     def _bar_beats(self) -> float:

@@ -11,11 +11,15 @@ from statistics import median_low
 from corpora.melody.notes import PITCHES, TONIC
 from corpora.melody.rhythm import Step
 
-# How strongly time spent on each semitone above a key note speaks for that key.
-_MAJOR = (10, -10, 3, -10, 7, 2, -8, 9, -10, 3, -6, 2)
-_MINOR = (10, -10, 3, 7, -10, 3, -10, 9, -3, -4, 3, -4)
-_LAST_NOTE_BONUS = 1
-_LOWEST_MEDIAN = 62  # D4: a tune's median pitch lands in the octave from here up
+# How strongly time spent on each semitone above a key note speaks for that key. Fitted to the
+# stated keys of Ryan's Mammoth Collection and of German songs from the Essen collection.
+_MAJOR = (110, -100, 30, -100, 90, 10, -80, 100, -100, 20, -80, 20)
+_MINOR = (100, -100, 30, 50, -100, 30, -100, 100, -40, -40, 30, -40)
+_FIRST_NOTE_BONUS, _LAST_NOTE_BONUS = 3, 6
+
+# A tune's median pitch lands in the octave from Bb3 up. Few tunes centre on the flat seventh, so
+# this cut rarely puts two versions of a tune in different octaves.
+_LOWEST_MEDIAN = 58
 
 
 def find_tonic(steps: list[Step]) -> int:
@@ -24,12 +28,13 @@ def find_tonic(steps: list[Step]) -> int:
     time = [0] * 12
     for pitch, ticks in notes:
         time[pitch % 12] += ticks
-    first, last = notes[0][0], notes[-1][0]
+    first, last = notes[0][0] % 12, notes[-1][0] % 12
 
     def score(tonic: int) -> int:
         above = time[tonic:] + time[:tonic]
         fit: int = max(sum(map(mul, profile, above)) for profile in (_MAJOR, _MINOR))
-        return fit + (_LAST_NOTE_BONUS * sum(time) if last % 12 == tonic else 0)
+        bonus = _FIRST_NOTE_BONUS * (first == tonic) + _LAST_NOTE_BONUS * (last == tonic)
+        return fit + bonus * sum(time)
 
     return max(((first + interval) % 12 for interval in range(12)), key=score)
 

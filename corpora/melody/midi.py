@@ -1,11 +1,15 @@
-"""Read a standard MIDI file, with symusic."""
+"""Read the notes of a standard MIDI file.
+
+The libraries at hand lose notes: symusic silently stops at a running status that follows a system
+exclusive message, and mido refuses that file and any with a chunk it does not know.
+"""
 
 from bisect import bisect_right
-from collections import Counter
-from typing import Any
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
 
 from corpora.errors import CorpusError
-from corpora.melody.piece import DRUM_NOTES, Piece, Sound
+from corpora.melody.piece import DRUM_NOTES, UNPLAYABLE_NOTES, Piece, Sound
 
 # The markers that `to_midi` puts around each phrase. MIDI has no rests, so without them a rest at
 # either end of a phrase would be lost.
@@ -14,6 +18,13 @@ PHRASE_END = "Phrase end"
 
 _RIFF_HEADER = 20  # bytes before the MIDI data in a Windows .rmi file
 _INDEPENDENT_TRACKS = b"\x00\x02"  # format 2
+_DRUM_CHANNEL = 9
+_NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD0
+_SYSTEM, _META = 0xF0, 0xFF
+_WITH_LENGTH = (0xF0, 0xF7, _META)
+_SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
+_MARKER, _END_OF_TRACK = 0x06, 0x2F
+_ALL_NOTES_OFF = (120, 123)  # controllers
 
 
 def is_midi(data: bytes) -> bool:
@@ -24,26 +35,18 @@ def is_midi(data: bytes) -> bool:
 def read_midi(name: str, data: bytes, remarks: Counter[str]) -> list[Piece]:
     """One piece, or one for each marked phrase or independent track."""
     data = _unwrap(data)
-    score = _parse(name, data, remarks)
-    beat = score.ticks_per_quarter
-    parts = []
-    for track in score.tracks:
-        if track.is_drum:
-            remarks[DRUM_NOTES] += len(track.notes)
-            continue
-        notes = track.notes.numpy()
-        columns = (notes[column].tolist() for column in ("time", "duration", "pitch"))
-        part = [
-            (time / beat, (time + duration) / beat, pitch)
-            for time, duration, pitch in zip(*columns, strict=True)
-            if duration > 0
-        ]
-        remarks["notes of no length left out"] += len(track.notes) - len(part)
-        parts.append(part)
+    try:
+        tracks = list(_read_tracks(data, remarks))
+    except (IndexError, ValueError):
+        raise CorpusError(
+            f"{name} is not a whole MIDI file: it is damaged or cut short. "
+            "Export or download it again."
+        ) from None
     if data[8:10] == _INDEPENDENT_TRACKS:
-        return [Piece("", [part]) for part in parts]
+        return [Piece("", list(track.parts.values())) for track in tracks]
+    parts = [part for track in tracks for part in track.parts.values()]
     starts, ends = (
-        sorted(marker.time / beat for marker in score.markers if marker.text == text)
+        sorted(time for track in tracks for time in track.markers[text.encode()])
         for text in (PHRASE_START, PHRASE_END)
     )
     if starts and len(starts) == len(ends):
@@ -51,35 +54,113 @@ def read_midi(name: str, data: bytes, remarks: Counter[str]) -> list[Piece]:
     return [Piece("", parts)]
 
 
+class _Track:
+    """The notes of one track by channel, and the times of its markers by their text."""
+
+    def __init__(self, ticks_per_beat: float, remarks: Counter[str]) -> None:
+        self.parts: dict[int, list[Sound]] = defaultdict(list)
+        self.markers: dict[bytes, list[float]] = defaultdict(list)
+        self._ticks_per_beat = ticks_per_beat
+        self._remarks = remarks
+        self._held: dict[int, dict[int, deque[float]]] = defaultdict(lambda: defaultdict(deque))
+
+    def read(self, events: bytes) -> bool:
+        """Read the events, and say whether they close with an end-of-track event."""
+        place = ticks = running = 0
+        now, closed = 0.0, False
+        while place < len(events) and not closed:
+            delay, place = _read_number(events, place)
+            ticks += delay
+            now = ticks / self._ticks_per_beat
+            status = events[place]
+            if status < _NOTE_OFF:
+                status = running
+            else:
+                place += 1
+            if status in _WITH_LENGTH:
+                kind = events[place] if status == _META else None
+                size, place = _read_number(events, place + (status == _META))
+                if kind == _MARKER:
+                    self.markers[events[place : place + size]].append(now)
+                closed = kind == _END_OF_TRACK
+                place += size
+            elif status >= _SYSTEM:
+                place += _SYSTEM_DATA_BYTES.get(status, 0)
+            elif status & 0xF0 in (_PROGRAM, _PRESSURE):
+                running, place = status, place + 1
+            else:
+                self._play(status, events[place], events[place + 1], now)
+                running, place = status, place + 2
+        for channel in self._held:
+            self._silence(channel, now)
+        return closed
+
+    def _play(self, status: int, key: int, value: int, now: float) -> None:
+        kind, channel = status & 0xF0, status & 0x0F
+        if kind == _NOTE_ON and value:
+            if value > 127:
+                self._remarks["velocities above 127 clamped"] += 1
+            if channel == _DRUM_CHANNEL:
+                self._remarks[DRUM_NOTES] += 1
+            else:
+                self._held[channel][key].append(now)
+        elif kind in (_NOTE_ON, _NOTE_OFF):
+            if starts := self._held[channel].get(key):
+                self._add(channel, starts.popleft(), now, key)
+        elif kind == _CONTROL and key in _ALL_NOTES_OFF:
+            self._silence(channel, now)
+        elif not status:
+            raise ValueError("data before any status")
+
+    def _silence(self, channel: int, now: float) -> None:
+        held = self._held[channel]
+        for pitch, starts in held.items():
+            for start in starts:
+                self._add(channel, start, now, pitch)
+        held.clear()
+
+    def _add(self, channel: int, start: float, end: float, pitch: int) -> None:
+        if end > start and pitch < 128:
+            self.parts[channel].append((start, end, pitch))
+        else:
+            self._remarks[UNPLAYABLE_NOTES] += 1
+
+
 def _unwrap(data: bytes) -> bytes:
     return data[_RIFF_HEADER:] if data[:4] == b"RIFF" and data[8:12] == b"RMID" else data
 
 
-def _parse(name: str, data: bytes, remarks: Counter[str]) -> Any:
-    from symusic import Score
-
-    damaged = CorpusError(
-        f"{name} is not a whole MIDI file: it is damaged or cut short. Export or download it again."
-    )
-    if not is_midi(data) or len(data) < 14 or not (beat := _ticks_per_beat(data)):
-        raise damaged
-    data = data[:12] + beat.to_bytes(2) + data[14:]
-    for clamp in (False, True):
-        try:
-            score = Score.from_midi(data, sanitize_data=clamp)
-        except (RuntimeError, ValueError, IndexError, OverflowError):
-            continue
-        remarks["files with velocities or other values above 127 clamped"] += clamp
-        return score
-    raise damaged
-
-
-def _ticks_per_beat(data: bytes) -> int:
-    """The header's division. A file timed in film frames is read at 120 beats a minute."""
+def _read_tracks(data: bytes, remarks: Counter[str]) -> Iterator[_Track]:
+    """Raises IndexError or ValueError where the data is not MIDI."""
     if data[12] < 128:
-        return int.from_bytes(data[12:14])
-    frames_per_second, ticks_per_frame = 256 - data[12], data[13]
-    return frames_per_second * ticks_per_frame // 2
+        ticks_per_beat: float = int.from_bytes(data[12:14])
+    else:  # frames a second and ticks a frame; such a file has no beats, so take 120 a minute
+        ticks_per_beat = (256 - data[12]) * data[13] / 2
+    if not is_midi(data) or not ticks_per_beat:
+        raise ValueError("no header")
+    place, remaining = 0, int.from_bytes(data[10:12])
+    while remaining:
+        if place + 8 > len(data):
+            raise ValueError("a track is missing")
+        end = place + 8 + int.from_bytes(data[place + 4 : place + 8])
+        if data.startswith(b"MTrk", place):
+            track = _Track(ticks_per_beat, remarks)
+            if not track.read(data[place + 8 : end]) and end > len(data):
+                raise ValueError("a track is cut short")
+            remaining -= 1
+            yield track
+        place = end
+
+
+def _read_number(events: bytes, place: int) -> tuple[int, int]:
+    """A variable-length quantity, and the place after it."""
+    number = 0
+    while (byte := events[place]) > 127:
+        number = (number | byte & 127) << 7
+        place += 1
+        if number >> 28:
+            raise ValueError("a number of over four bytes")
+    return number | byte, place + 1
 
 
 def _split_phrases(parts: list[list[Sound]], starts: list[float], ends: list[float]) -> list[Piece]:

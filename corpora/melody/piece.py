@@ -7,6 +7,7 @@ Sound = tuple[float, float, int]
 
 DRUM_NOTES = "drum notes left out"
 GRACE_NOTES = "grace notes left out"
+UNPLAYABLE_NOTES = "notes out of range or of no length left out"
 
 
 class Piece(NamedTuple):

@@ -1,6 +1,5 @@
 """Turn a MIDI, ABC or MusicXML file into tunes of note tokens."""
 
-import codecs
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import PurePath
@@ -8,6 +7,7 @@ from typing import NamedTuple
 
 from corpora.errors import CorpusError
 from corpora.melody.abc_tunes import is_abc, read_abc
+from corpora.melody.charset import score_text
 from corpora.melody.keys import to_common_key
 from corpora.melody.midi import is_midi, read_midi
 from corpora.melody.musicxml import read_musicxml
@@ -74,7 +74,7 @@ def _read_pieces(name: str, data: bytes, remarks: Counter[str]) -> Iterable[Piec
         case "midi":
             return read_midi(name, data, remarks)
         case "abc":
-            return read_abc(_decode(data), remarks)
+            return read_abc(score_text(data), remarks)
         case "musicxml":
             return read_musicxml(name, data, remarks)
     raise CorpusError(f"{name} is not MIDI, ABC or MusicXML. Export the music as one of these.")
@@ -85,19 +85,7 @@ def _format(name: str, data: bytes) -> str | None:
         return "midi"
     if named := _FORMATS.get(PurePath(name).suffix.lower()):
         return named
-    head = "\n".join(_decode(data[:_HEAD_BYTES]).splitlines())
+    head = "\n".join(score_text(data[:_HEAD_BYTES]).splitlines())
     if head.lstrip().startswith("<"):
         return "musicxml" if "<score-partwise" in head or "<score-timewise" in head else None
     return "abc" if is_abc(head) else None
-
-
-def _decode(data: bytes) -> str:
-    """Notes are ASCII, so a wrong guess at a code page can only misspell a title."""
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return data.decode("utf-32", "replace")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")

@@ -15,7 +15,7 @@ Step = tuple[int | None, int]
 """A pitch, or None for a rest, and its duration in ticks."""
 
 _GRID_SLACK = 0.15  # ticks
-_WRITTEN_SHARE = 0.85  # of positions that are on the grid, in music that was not played by hand
+_STRAY_SHARE = 0.15  # of positions may be off the grid, in music that was not played by hand
 _DIVISION_COSTS = {2: 0.0, 4: 0.03, 3: 0.05, 6: 0.09, 8: 0.1}  # in beats of timing error
 _BREATH = 0.3  # beats; a shorter silence is articulation, not a rest
 _BREATH_SHARE = 0.25  # as is a silence that takes less than this of a note's time
@@ -29,11 +29,9 @@ def quantise(
 
     No note is lost or has zero length, and no rest follows a rest.
     """
-    starts = [sound[0] for sound in line]
-    onsets = _written_ticks(starts) or _played_onsets(starts)
-    releases = _written_ticks([sound[1] for sound in line]) or _played_releases(line)
+    onsets, releases = _onsets([sound[0] for sound in line]), _releases(line)
     steps: list[Step] = []
-    now = onsets[0] if start is None else round(start * TICKS_PER_BEAT)
+    now = onsets[0] if start is None else min(onsets[0], round(start * TICKS_PER_BEAT))
     limits = [*onsets[1:], releases[-1]]
     for sound, onset, release, limit in zip(line, onsets, releases, limits, strict=True):
         if onset > now:
@@ -51,17 +49,21 @@ def quantise(
     return steps
 
 
-def _written_ticks(times: list[float]) -> list[int] | None:
-    """The times in ticks, if nearly all of them are on the grid."""
+def _written_ticks(times: list[float]) -> list[int | None]:
+    """The tick of each time that is on the grid. If few are, they are there by chance: no ticks."""
     exact = [time * TICKS_PER_BEAT for time in times]
-    ticks = [round(time) for time in exact]
-    on_grid = sum(abs(time - tick) < _GRID_SLACK for time, tick in zip(exact, ticks, strict=True))
-    return ticks if on_grid >= _WRITTEN_SHARE * len(times) else None
+    ticks = [tick if abs(time - (tick := round(time))) < _GRID_SLACK else None for time in exact]
+    return ticks if ticks.count(None) <= _STRAY_SHARE * len(times) else [None] * len(times)
 
 
-def _played_onsets(times: list[float]) -> list[int]:
-    """The times in ticks, each beat divided in the simplest way that fits its notes."""
-    onsets = []
+def _onsets(times: list[float]) -> list[int]:
+    """The times in ticks. Each beat of a performance gets the simplest division that fits it."""
+    written = _written_ticks(times)
+    onsets = [tick for tick in written if tick is not None]
+    if len(onsets) == len(times):
+        return onsets
+    if onsets:
+        return [round(time * TICKS_PER_BEAT) for time in times]
     for _, group in groupby(times, key=floor):
         beat = list(group)
         _, division = min((_misfit(beat, division), division) for division in _DIVISION_COSTS)
@@ -75,16 +77,21 @@ def _misfit(times: list[float], division: int) -> float:
     return _DIVISION_COSTS[division] + error + collisions
 
 
-def _played_releases(line: list[Sound]) -> list[int]:
-    """Where each note would end on paper: players let go early. These may pass the next onset."""
-    releases = []
-    for index, (start, end, _) in enumerate(line):
-        if index + 1 < len(line):
-            following = line[index + 1][0]
-            if following - end < max(_BREATH, _BREATH_SHARE * (following - start)):
-                releases.append(ceil(following + 1) * TICKS_PER_BEAT)
-                continue
-        division = 2 if end - start > _BREATH else 4
-        released = max(end - _LATE_RELEASE, start + 0.5 / division)
-        releases.append(ceil(released * division) * TICKS_PER_BEAT // division)
-    return releases
+def _releases(line: list[Sound]) -> list[int]:
+    """Where each note ends on paper, in ticks. This may be past the next onset."""
+    written = _written_ticks([sound[1] for sound in line])
+    return [
+        _played_release(line, index) if tick is None else tick for index, tick in enumerate(written)
+    ]
+
+
+def _played_release(line: list[Sound], index: int) -> int:
+    """Players let go early: a note fills a short silence, and is rounded up before a long one."""
+    start, end, _ = line[index]
+    if index + 1 < len(line):
+        following = line[index + 1][0]
+        if following - end < max(_BREATH, _BREATH_SHARE * (following - start)):
+            return ceil(following) * TICKS_PER_BEAT
+    division = 2 if end - start > _BREATH else 4
+    released = max(end - _LATE_RELEASE, start + 0.5 / division)
+    return ceil(released * division) * TICKS_PER_BEAT // division

@@ -14,6 +14,7 @@ _CHORD_SPREAD = 0.1  # beats within which the notes of one chord are struck
 _LEGATO_OVERLAP = 0.25  # beats for which a player may hold a note into the next
 _MELODY_SHARE = 0.25  # of the busiest part's sounding time; a part with less is an ornament
 _SHARED_TIME = 0.1  # parts that sound together for less of their time than this take turns
+_MAX_PARTS = 128  # the lowest parts beyond these are not tried, as each costs a pass
 _ACCOMPANIMENT_DEPTH = 7  # semitones below the middle of the line
 
 
@@ -26,7 +27,7 @@ def top_line(parts: list[list[Sound]]) -> list[Sound]:
     lines.sort(key=lambda line: (_sounding_time(line) < enough, -_median_pitch(line)))
     melody = lines[0]
     # A part that plays under the melody accompanies it, and stays out of its rests as well.
-    for line in lines[1:]:
+    for line in lines[1:_MAX_PARTS]:
         if _time_together(melody, line) < _SHARED_TIME * _sounding_time(line):
             melody = _skyline(melody + line)
     return melody
@@ -55,7 +56,7 @@ def _skyline(sounds: list[Sound]) -> list[Sound]:
             continue
         held_start, held_end, held_pitch = line[-1]
         shorter = min(held_end - held_start, end - start)
-        legato = held_end - start < min(_LEGATO_OVERLAP, shorter / 2)
+        legato = held_end - start < min(_LEGATO_OVERLAP, 0.75 * shorter)
         if not legato and start - held_start < _CHORD_SPREAD:
             if pitch > held_pitch:
                 line[-1] = (held_start, end, pitch)
