@@ -12,6 +12,9 @@ from corpora.errors import CorpusError
 from corpora.melody.notes import Note, note_token, timed_notes
 from corpora.melody.reading import is_melody, read_tunes
 from corpora.melody.writing import to_midi
+from corpora.options import ReadOptions
+from corpora.reading import read_corpus
+from corpora.sources import gather
 
 BEAT = 480
 DROPPED = "notes dropped below the top line"
@@ -54,6 +57,15 @@ def test_a_key_signature_of_twelve_flats():
 def test_a_velocity_of_200_gives_a_warning():
     data = midi(track(run([60, 62, 64]), velocities={62: 200}))
     assert read(data) == (CDE, {"velocities above 127 clamped": 1})
+
+
+def test_a_folder_reports_its_warnings_and_names_its_unreadable_file(tmp_path):
+    data = midi(track(run([60, 62, 64]), velocities={62: 200}))
+    (tmp_path / "loud.mid").write_bytes(data)
+    (tmp_path / "cut.mid").write_bytes(data[:30])
+    notes = " ".join(read_corpus(gather([str(tmp_path)]), ReadOptions()).notes)
+    assert "cut.mid is not a whole MIDI file" in notes
+    assert "above 127 clamped: 1" in notes
 
 
 def test_notes_ended_by_velocity_zero():
