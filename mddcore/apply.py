@@ -56,7 +56,7 @@ def apply(
         _require_room_for_complement(left, right, domain_sizes)
     shared: Sequence[Layer] = ()
     longer = max(left, right, key=lambda operand: operand.end)
-    if operator is Operator.INTERSECTION and longer.offset <= min(left.end, right.end):
+    if operator is Operator.INTERSECTION and longer.offset < min(left.end, right.end):
         shared = longer.layers[min(left.end, right.end) - longer.offset :]
     last = len(domain_sizes) - len(shared) - 1
 

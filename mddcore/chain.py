@@ -29,10 +29,10 @@ def chain(
     """
     log = _Log(on_stage)
     labels = len(walks.leaves)
-    markov = log.record("markov", _markov(walks, min(window, variables)))
+    markov = log.record("markov", linked_runs(walks, min(window, variables)))
     if variables < window:
         return tuple(markov), log.stages
-    copies = log.record("copies", _copies(walks, window))
+    copies = log.record("copies", corpus_runs(walks, window))
     allowed = apply(Operator.DIFFERENCE, Operand(markov), Operand(copies), [labels] * window)
     final = log.record("allowed", allowed)
     del markov, copies
@@ -46,7 +46,7 @@ def chain(
     return tuple(final), log.stages
 
 
-def _markov(walks: Walks, variables: int) -> list[Layer]:
+def linked_runs(walks: Walks, variables: int) -> list[Layer]:
     """Every sequence of linked labels: an automaton of the contexts, and a start that has all."""
     labels = np.arange(len(walks.leaves), dtype=np.int32)
     contexts = int(max(walks.leaves.max(initial=0), walks.enters.max(initial=0))) + 1
@@ -55,7 +55,7 @@ def _markov(walks: Walks, variables: int) -> list[Layer]:
     return from_transitions([table] * variables, start=contexts, accepting=None)
 
 
-def _copies(walks: Walks, window: int) -> list[Layer]:
+def corpus_runs(walks: Walks, window: int) -> list[Layer]:
     """Every run of `window` labels within one walk."""
     breaks = np.append(0, np.cumsum(walks.labels < 0))
     starts = np.flatnonzero(breaks[window:] == breaks[:-window])

@@ -17,8 +17,8 @@ from mddcore.layer import MAX_INT
 
 T = TypeVar("T")
 
-# Less work than this, in arcs, does not repay starting a thread.
-ARCS_PER_THREAD = 30_000
+# Fewer arcs do not repay starting a thread, which on a busy machine waits a millisecond or more.
+ARCS_PER_THREAD = 200_000
 # The kernels stream through memory, which a few cores saturate.
 MAX_THREADS = 8
 # An arc is two 32-bit integers, held both unreduced and reduced, beside the operands.
@@ -56,8 +56,8 @@ def require_room(arcs: int, in_one_layer: int) -> None:
     else:
         return
     raise TooLarge(
-        f"the diagram needs {arcs:,} arcs or more before reduction ({needed / 1e9:,.1f} GB), and "
-        f"{limit}; use smaller domains or fewer variables, and write a & ~b as a - b"
+        f"the diagram needs about {arcs:,} arcs before reduction ({needed / 1e9:,.1f} GB), and "
+        f"{limit}; use smaller domains or fewer variables"
     )
 
 

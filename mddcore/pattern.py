@@ -26,6 +26,7 @@ def from_pattern(
     domain_sizes: Sequence[int],
 ) -> list[Layer]:
     """The reduced diagram of the value sequences that lead from `start` to an accepted state."""
+    _require_hashable(start)
     layers = []
     states = {start: 0}
     built = 0
@@ -51,8 +52,15 @@ def _arcs(
 ) -> dict[int, State]:
     """The moves of one state by value, checked."""
     arcs: dict[int, State] = {}
-    for given, target in moves:
+    for move in moves:
+        try:
+            given, target = move
+        except (TypeError, ValueError):
+            raise MDDError(
+                f"transitions must give pairs (value, next state), not {move!r}"
+            ) from None
         value = integer(given, "a transition's value")
+        _require_hashable(target)
         if not 0 <= value < domain_size:
             raise MDDError(
                 f"state {state!r} has value {value} for variable {variable}, whose domain is "
@@ -65,6 +73,11 @@ def _arcs(
             )
         arcs[value] = target
     return arcs
+
+
+def _require_hashable(state: object) -> None:
+    if state.__hash__ is None:
+        raise MDDError(f"a state must be hashable, and {state!r} is not; use a tuple or frozenset")
 
 
 def from_knapsack(

@@ -1,0 +1,100 @@
+"""The phrase chain against the same pipeline on OpenFst, and against a copy of its result.
+
+Our time is the whole chain from the contracted corpus, creation included, with kernels compiled:
+the least of several runs. OpenFst runs once. It is handed the Markov and corpus acceptors already
+minimal, and only its difference, intersect and minimize calls are timed, not the padding and
+sorting of their operands. The two results must be equivalent and of one size.
+
+The copy is numpy's, of every finished array, and also the least of several. Peak memory is this
+whole process's after our runs, corpus and interpreter included.
+"""
+
+import argparse
+import resource
+from functools import partial
+from typing import TYPE_CHECKING
+
+from benchmarks.common import print_table, timed
+from benchmarks.corpus import load_walks
+from corpora.options import DEFAULT_SOURCE
+from mddcore import MDD
+from mddcore.chain import chain, corpus_runs, linked_runs
+from mddcore.layer import Layer, Stage
+from mddcore.paths import count_paths
+from mddcore.walks import Walks
+
+if TYPE_CHECKING:
+    import pynini
+
+
+def our_chain(
+    walks: Walks, variables: int, window: int, repeats: int
+) -> tuple[float, tuple[Layer, ...], list[Stage]]:
+    """No result is alive while the next is built, so that the peak is that of one build."""
+    chain(Walks(walks.labels[-1:], walks.leaves[:0], walks.enters[:0]), 4, 2)  # Loads the kernels.
+    work = partial(chain, walks, variables, window)
+    earlier = [timed(work)[0] for _ in range(repeats - 1)]
+    seconds, (layers, stages) = timed(work)
+    return min([seconds, *earlier]), layers, stages
+
+
+def openfst_chain(walks: Walks, variables: int, window: int) -> tuple[float, "pynini.Fst"]:
+    import pynini
+
+    from benchmarks.openfst import prepared, to_fst
+
+    def minimal(operation: str, left: pynini.Fst, right: pynini.Fst) -> tuple[float, pynini.Fst]:
+        # With no epsilon to order, the cheapest filter is right.
+        return timed(lambda: getattr(pynini, operation)(left, right, "trivial").minimize())
+
+    markov, copies = to_fst(linked_runs(walks, window)), to_fst(corpus_runs(walks, window))
+    total, allowed = minimal("difference", markov, copies)
+    any_label = to_fst(MDD.universal([len(walks.leaves)]).layers)
+    any_labels = any_label.copy().closure()
+    on_top = prepared(pynini.concat(allowed, any_labels).rmepsilon())
+    final = allowed
+    for _ in range(variables - window):
+        below = prepared(pynini.concat(any_label, final).rmepsilon())
+        seconds, final = minimal("intersect", on_top, below)
+        total += seconds
+    return total, final
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("source", nargs="?", default=DEFAULT_SOURCE, help="a corpus")
+    parser.add_argument("--length", type=int, default=24)
+    parser.add_argument("--ngram", type=int, default=4)
+    parser.add_argument("--max-copy", type=int, default=7)
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--skip-peer", action="store_true", help="for corpora too large for it")
+    args = parser.parse_args()
+    if not 2 <= args.ngram <= args.max_copy < args.length:
+        parser.error("the chain needs 2 <= ngram <= max-copy < length")
+    walks = load_walks(args.source, args.ngram)
+    variables, window = args.length - args.ngram + 1, args.max_copy - args.ngram + 2
+
+    seconds, layers, stages = our_chain(walks, variables, window, args.repeats)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
+    arrays = [array for layer in layers for array in layer]
+    copy = min(timed(lambda: [a.copy() for a in arrays])[0] for _ in range(args.repeats))
+    print_table(
+        ["stage", "seconds", "nodes", "arcs"],
+        ([s.name, f"{s.seconds:.3f}", f"{s.nodes:,}", f"{s.arcs:,}"] for s in stages),
+    )
+    row = [f"{count_paths(layers):,}", f"{seconds:.3f}", f"{copy:.4f}", f"{seconds / copy:.1f}"]
+    print_table(
+        ["phrases", "chain (s)", "numpy copy (s)", "chain / copy", "peak memory (GB)"],
+        [[*row, f"{peak:.2f}"]],
+    )
+    if not args.skip_peer:
+        from benchmarks.openfst import require_same
+
+        peer, fst = openfst_chain(walks, variables, window)
+        require_same(layers, fst)
+        row = [f"{seconds:.3f}", f"{peer:.1f}", f"{peer / seconds:.0f}"]
+        print_table(["chain (s)", "OpenFst (s)", "times faster"], [row])
+
+
+if __name__ == "__main__":
+    main()
