@@ -38,6 +38,30 @@ def build_index(tokens: Ints, starts: NDArray[np.int64]) -> Index:
     return Index(text, order, shared)
 
 
+def is_sound(index: Index) -> bool:
+    """Whether arrays from outside are the index of their text, and so safe to search."""
+    text, order, shared = index
+    if order.dtype != np.int32 or shared.dtype != np.uint8:
+        return False
+    if not len(text) == len(order) == len(shared) or order.view(np.uint32).max() >= len(text):
+        return False
+    return _in_order(text, order, shared, np.zeros(len(text), np.bool_))
+
+
+@njit(cache=True, nogil=True)
+def _in_order(text: Ints, order: Ints, shared: NDArray[np.uint8], seen: NDArray[np.bool_]) -> bool:
+    seen[order[0]] = True
+    for slot in range(1, len(order)):
+        above, here = order[slot - 1], order[slot]
+        length = _common(text, above, here)
+        if seen[here] or length != shared[slot]:
+            return False
+        if length < LONGEST_SHARED and text[above + length] > text[here + length]:
+            return False
+        seen[here] = True
+    return bool(shared[0] == 0)
+
+
 def _sort_suffixes(text: Ints) -> Ints:
     """Prefix doubling: each round sorts only the suffixes that are still tied."""
     keys, sorted_to = _leading_keys(text)
@@ -98,12 +122,12 @@ def _rank_groups(
 @njit(cache=True, nogil=True)
 def _measure_shared(text: Ints, order: Ints, shared: NDArray[np.uint8]) -> None:
     for slot in range(1, len(order)):
-        above, here = order[slot - 1], order[slot]
-        length = 0
-        while (
-            length < LONGEST_SHARED
-            and text[here + length] == text[above + length]
-            and text[here + length] != SEPARATOR
-        ):
-            length += 1
-        shared[slot] = length
+        shared[slot] = _common(text, order[slot - 1], order[slot])
+
+
+@njit(cache=True, nogil=True, forceinline=True)
+def _common(text: Ints, above: int, here: int) -> int:
+    length = 0
+    while length < LONGEST_SHARED and text[above + length] == text[here + length] != SEPARATOR:
+        length += 1
+    return length

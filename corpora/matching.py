@@ -41,7 +41,7 @@ class Matcher:
         return Matches(offsets, starts[:total], ends[:total], places[:total])
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@njit(cache=True, nogil=True, forceinline=True)
 def _longest(text: Ints, order: Ints, buckets: Ints, query: Ints) -> tuple[int, int]:
     """The length and place of the longest prefix of `query` in the text."""
     if query[0] < 0:
@@ -64,7 +64,7 @@ def _longest(text: Ints, order: Ints, buckets: Ints, query: Ints) -> tuple[int, 
     return best, place
 
 
-@njit(cache=True, nogil=True, _nrt=False)
+@njit(cache=True, nogil=True)
 def _match_rows(
     text: Ints, order: Ints, buckets: Ints, rows: Ints, usual: int, found: Matches
 ) -> None:
