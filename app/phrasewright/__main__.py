@@ -1,0 +1,3 @@
+from phrasewright.cli import main
+
+main()

@@ -1,0 +1,78 @@
+"""The words that can stand at a position, and those that a phrase passed over."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mddcore.layer import Ints
+from mddcore.phrases.diagram import Floats
+from mddcore.phrases.forward import label_shares
+from mddcore.phrases.search import Tree
+from phrasewright.errors import BadInput
+from phrasewright.plan import Plan
+from phrasewright.results import Fork, Option
+
+_OTHERS = 5
+
+
+def options_at(plan: Plan, position: int) -> list[Option]:
+    """The words at a position (from 1, or from -1), among the phrases long enough to have it."""
+    grams, longest = plan.query.grams, plan.query.shape.lengths[-1]
+    if type(position) is not int or not 0 < abs(position) <= longest:
+        raise BadInput(
+            f"There is no position {position!r:.20}. Use 1 to {longest}, or -1 for the last word.",
+            "position",
+        )
+    vocabulary = grams.library.corpus.vocabulary
+    shares = np.zeros(len(vocabulary))
+    for root in plan.weighing.roots:
+        length = root.variables + grams.ngram - 1
+        if abs(position) <= length:
+            index = position - 1 if position > 0 else length + position
+            variable = max(index - grams.ngram + 1, 0)
+            by_label = label_shares(plan.weighing, root, variable)
+            labels = np.flatnonzero(by_label).astype(np.int32)
+            shares += np.bincount(
+                grams.words(labels, index - variable), by_label[labels], len(shares)
+            )
+    tokens = np.flatnonzero(shares).astype(np.int32)
+    return list(_ranked(vocabulary, tokens, shares[tokens]))
+
+
+def forks_of(plan: Plan, words: Sequence[str]) -> list[Fork]:
+    """Follow a phrase through the diagram, word by word."""
+    grams, tree = plan.query.grams, Tree(plan.weighing)
+    vocabulary = grams.library.corpus.vocabulary
+    variables = len(words) - grams.ngram + 1
+    root = next((root for root in plan.weighing.roots if root.variables == variables), None)
+    if root is None:
+        raise BadInput(f"No phrase of {len(words)} words fits. Give one that does.", "tokens")
+    branches, forks = tree.first(root), []
+    left = np.arange(len(branches.labels))
+    for index, token in enumerate(grams.library.encode(words)):
+        if index >= grams.ngram:
+            branches = tree.after(branches, left[0])
+            left = np.arange(len(branches.labels))
+        heard = grams.words(branches.labels[left], min(index, grams.ngram - 1))
+        tokens, groups = np.unique(heard, return_inverse=True)
+        shares = np.bincount(groups, np.exp(branches.shares[left] - branches.shares[left].max()))
+        left = left[heard == token]
+        if not len(left):
+            raise BadInput(
+                f"No phrase that fits has {words[index]!r:.60} after these {index} words. "
+                "Give a phrase that this request can generate.",
+                "tokens",
+            )
+        ranked = _ranked(vocabulary, tokens, shares.astype(np.float64))
+        others = [
+            o for o, _ in zip(ranked, range(_OTHERS + 1), strict=False) if o.word != words[index]
+        ]
+        share = float(shares[tokens == token][0] / shares.sum())
+        forks.append(Fork(words[index], share, len(tokens), others[:_OTHERS]))
+    return forks
+
+
+def _ranked(vocabulary: Sequence[str], tokens: Ints, shares: Floats) -> Iterator[Option]:
+    order = np.argsort(-shares, kind="stable")
+    words = map(vocabulary.__getitem__, tokens[order].tolist())
+    return map(Option, words, (shares[order] / shares.sum()).tolist())

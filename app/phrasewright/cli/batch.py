@@ -1,0 +1,8 @@
+"""`phrasewright batch`."""
+
+import click
+
+
+@click.command()
+def batch() -> None:
+    """Not yet."""

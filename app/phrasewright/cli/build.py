@@ -1,0 +1,32 @@
+"""`phrasewright build`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from phrasewright.cli.console import console
+from phrasewright.cli.flags import SOURCES_HELP, model_flags, open_model
+from phrasewright.files import refuse_to_overwrite
+
+
+@click.command(epilog=SOURCES_HELP)
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), required=True, help="The model file."
+)
+@model_flags()
+def build(output: Path, **flags: Any) -> None:
+    """Save a model as one self-contained file.
+
+    A model that allows no phrase is still saved, since a request can ask for other sizes.
+
+    \b
+    Examples:
+      phrasewright build austen/ -o austen.model
+      phrasewright generate austen.model -n 5
+    """
+    refuse_to_overwrite(output, flags["sources"])
+    model = open_model(flags)
+    model.save(output)
+    console.note(f"Saved {output}")
+    model.stream(fragment=True, allow_repeats=True)  # raises NoPhrase, with what would work

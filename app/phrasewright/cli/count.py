@@ -1,0 +1,25 @@
+"""`phrasewright count`."""
+
+from typing import Any
+
+import click
+
+from phrasewright.cli.flags import SOURCES_HELP, given, model_flags, open_model
+from phrasewright.request import Steering
+
+
+@click.command(epilog=SOURCES_HELP)
+@model_flags(Steering)
+def count(**flags: Any) -> None:
+    """Print the exact number of phrases that fit.
+
+    The count is taken before the rule against loops, so it includes phrases that repeat an
+    n-gram.
+
+    \b
+    Examples:
+      phrasewright count
+      phrasewright count alice.txt --contains "the queen" --fragment
+    """
+    steering = given(Steering, flags)
+    click.echo(open_model(flags, steered=True).count(**steering))

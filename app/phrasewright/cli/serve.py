@@ -1,0 +1,8 @@
+"""`phrasewright serve`."""
+
+import click
+
+
+@click.command()
+def serve() -> None:
+    """Not yet."""

@@ -1,0 +1,55 @@
+"""What can go wrong. Every message names the cause and the cure."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from corpora.errors import CorpusError
+
+
+class PhrasewrightError(Exception):
+    """`field` is the option to blame, spelled as in the API, if there is one."""
+
+    def __init__(self, message: str, field: str | None = None) -> None:
+        super().__init__(message)
+        self.message, self.field = message, field
+
+
+class BadInput(PhrasewrightError, ValueError):
+    """A source, model file or option cannot be used."""
+
+
+class OverLimit(BadInput):
+    """The work asked for passes a stated limit."""
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """Options that, put in place of those given, allow `count` phrases (a decimal string)."""
+
+    message: str
+    changes: dict[str, Any]
+    count: str
+
+
+class NoPhrase(PhrasewrightError):
+    """No phrase meets every constraint. `message` says why, and `suggestions` what would work."""
+
+    def __init__(
+        self, message: str, field: str | None = None, suggestions: Sequence[Suggestion] = ()
+    ) -> None:
+        super().__init__(message, field)
+        self.suggestions = tuple(suggestions)
+
+    def __str__(self) -> str:
+        return "\n  ".join([self.message, *(change.message for change in self.suggestions)])
+
+
+@contextmanager
+def as_bad_input(field: str | None) -> Iterator[None]:
+    """Report the failures of `corpora` as this package's own."""
+    try:
+        yield
+    except CorpusError as error:
+        raise BadInput(str(error), field) from None

@@ -1,0 +1,27 @@
+"""The stated limits of a model and of a request."""
+
+import os
+
+from phrasewright.errors import BadInput
+
+MAX_LENGTH = 250
+MAX_CONSTRAINTS = 1_000  # entries in each of at, exclude and weight
+MAX_CONTAINS = 8  # each one doubles the work
+MAX_OPTION_CHARS = 10_000
+MAX_MIDI_PHRASES = 10_000  # in one file
+MAX_STEERING_STATES = 16_384  # of all the constraints that keep track of a phrase, multiplied
+MAX_PLANES = 50_000  # those states, summed over the positions that can reach them
+
+MEMORY_VARIABLE = "PHRASEWRIGHT_MEMORY_MB"
+
+
+def memory_budget() -> int:
+    """The bytes that one build or one request may take: half the machine's, unless set."""
+    from mddcore.machine import memory
+
+    given = os.environ.get(MEMORY_VARIABLE)
+    if not given:
+        return memory() // 2
+    if not given.isdecimal():
+        raise BadInput(f"{MEMORY_VARIABLE} is {given!r}. Set it to a whole number of megabytes.")
+    return int(given) * 10**6

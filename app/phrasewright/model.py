@@ -1,0 +1,140 @@
+"""The one class that the command line, the API and batch runs are thin over."""
+
+import os
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+from corpora.options import Kind
+from corpora.sources import Sequences, Source, Upload
+from phrasewright import building, modelfile
+from phrasewright.checking import check_text
+from phrasewright.choices import forks_of, options_at
+from phrasewright.engine import Query
+from phrasewright.errors import BadInput, as_bad_input
+from phrasewright.plan import Plan, make_plan
+from phrasewright.request import Request, Settings, Shape, Steering, parse
+from phrasewright.results import Check, Fork, Info, LayerSize, Option, Passage, Phrases, Stage
+from phrasewright.steering.diagnosis import explain
+from phrasewright.stream import Stream
+
+
+class Model:
+    """Every phrase that a corpus allows. Make one with `build` or `load`; threads may share it.
+
+    Keyword options are the command line's flags in snake case. A misspelt or contradictory one
+    raises `BadInput`.
+    """
+
+    def __init__(self, built: modelfile.Built) -> None:
+        self._built, self._engine = built, built.engine
+
+    @classmethod
+    def build(
+        cls,
+        sources: Source | Sequence[Source] = (),
+        *,
+        cache: bool = True,
+        progress: Callable[[str], None] | None = None,
+        **settings: Any,
+    ) -> Self:
+        """Build from files, folders, samples or a saved model; by default from the text sample.
+
+        The settings are `length`, `ngram`, `max_copy`, `form`, `kind`, `encoding` and `column`.
+        `progress` is told of each stage.
+        """
+        one = isinstance(sources, str | bytes | os.PathLike | Upload | Sequences)
+        listed: list[Any] = [sources] if one else list(sources)  # type: ignore[arg-type]
+        report = progress or (lambda _: None)
+        return cls(building.build(listed, parse(Settings, settings), cache, report))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        return cls(modelfile.load(Path(path)))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write one self-contained file. A failure leaves any earlier file as it was."""
+        try:
+            modelfile.save(self._built, Path(path))
+        except OSError as error:
+            raise BadInput(
+                f"{path} cannot be written: {error.strerror}. Choose another path."
+            ) from None
+
+    @property
+    def kind(self) -> Kind:
+        return self._engine.library.corpus.kind
+
+    @property
+    def notes(self) -> list[str]:
+        """What was dropped, skipped or guessed in reading the sources."""
+        return list(self._engine.library.corpus.notes)
+
+    def generate(self, n: int = 1, **options: Any) -> Phrases:
+        """Draw `n` phrases. Raises `NoPhrase`, with changes that would work, if none fits."""
+        stream = self.stream(n, **options)
+        return Phrases(stream, stream.seed, stream.notes)
+
+    def stream(self, n: int = 1, **options: Any) -> Stream:
+        """The phrases of `generate` as an iterable, with `seed` and `notes`, for large `n`."""
+        return Stream(self._engine, parse(Request, {"n": n, **options}))
+
+    def count(self, **steering: Any) -> int:
+        """The exact number of phrases that fit, before the rule against loops."""
+        return Query(self._engine, parse(Steering, steering)).count()
+
+    def options(self, position: int, **steering: Any) -> list[Option]:
+        """The words that can stand at a position (1 is first, -1 last), likeliest first."""
+        return options_at(self._plan(steering), position)
+
+    def trace(self, tokens: Sequence[str], **steering: Any) -> list[Fork]:
+        """For each token of a phrase, its probability and its rivals, given those before it."""
+        return forks_of(self._plan(steering), tokens)
+
+    def check(self, text: str, *, max_copy: int | None = None) -> Check:
+        """Find the runs that a text of any length shares with the corpus."""
+        shape = Shape.of(self._engine.settings, parse(Steering, {"max_copy": max_copy}))
+        return check_text(self._engine.library, text, shape)
+
+    def passage(self, position: int, length: int, margin: int = 30) -> Passage:
+        """The corpus at a span's `position`, with `margin` tokens on each side."""
+        corpus = self._engine.library.corpus
+        with as_bad_input("position"):
+            parts = corpus.passage(position, position + length, margin)
+        [document], [line], _ = corpus.locate([position])
+        return Passage(document, line, *parts)
+
+    def info(self) -> Info:
+        engine, stages = self._engine, self._built.stages
+        corpus, settings = engine.library.corpus, engine.settings
+        layers = [LayerSize(*size) for size in engine.space.layer_sizes()]
+        return Info(
+            kind=corpus.kind,
+            form=engine.space.form,
+            length=settings.length,
+            ngram=settings.ngram,
+            max_copy=settings.max_copy,
+            phrases=str(self._phrases),
+            nodes=sum(layer.nodes for layer in layers),
+            arcs=sum(layer.arcs for layer in layers),
+            intersections=sum(stage.name.startswith("intersection") for stage in stages),
+            stages=[Stage(*stage) for stage in stages],
+            layers=layers,
+            tokens=len(corpus.tokens),
+            vocabulary=len(corpus.vocabulary),
+            documents=len(corpus.source_of),
+            sources=list(corpus.sources),
+            fingerprint=self._built.fingerprint,
+            notes=self.notes,
+        )
+
+    @cached_property
+    def _phrases(self) -> int:
+        return self.count(fragment=True)
+
+    def _plan(self, steering: dict[str, Any]) -> Plan:
+        plan = make_plan(self._engine, parse(Steering, steering))
+        if not plan.weighing.roots:
+            raise explain(plan)
+        return plan

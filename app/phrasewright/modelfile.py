@@ -1,0 +1,73 @@
+"""What a model file holds. All else is derived from it on loading."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from corpora.corpus import Corpus
+from corpora.errors import CorpusError
+from corpora.index import Index, is_sound, separate
+from mddcore.layer import Stage
+from mddcore.phrases.diagram import Explicit
+from mddcore.phrases.space import Space
+from phrasewright.container import Arrays, damaged, read_container, write_container
+from phrasewright.engine import Engine
+from phrasewright.files import replacing
+from phrasewright.library import Grams, Library
+from phrasewright.request import Settings, Shape, parse
+
+
+class Built(NamedTuple):
+    """A model, how it was built, and the fingerprint of the sources that it was read from."""
+
+    engine: Engine
+    stages: list[Stage]
+    fingerprint: str
+
+
+def save(built: Built, path: Path, durable: bool = True) -> None:
+    engine = built.engine
+    corpus_meta, corpus_arrays = engine.library.corpus.to_arrays()
+    index, explicit = engine.library.index, engine.space.explicit
+    groups: dict[str, Arrays] = {
+        "corpus": corpus_arrays,
+        "index": {"order": index.order, "shared": index.shared},
+        "explicit": explicit._asdict() if explicit else {},
+    }
+    arrays = {f"{g}.{name}": array for g, group in groups.items() for name, array in group.items()}
+    meta = {
+        "settings": engine.settings.model_dump(),
+        "corpus": corpus_meta,
+        "stages": built.stages,
+        "fingerprint": built.fingerprint,
+    }
+    with replacing(path, durable) as file:
+        write_container(file, meta, arrays)
+
+
+def load(path: Path) -> Built:
+    """Kernels index without checking, so whatever they will index with is checked here."""
+    meta, arrays = read_container(path)
+    try:
+        settings = parse(Settings, meta["settings"])
+        shape = Shape.of(settings)
+        corpus = Corpus.from_arrays(meta["corpus"], _group(arrays, "corpus"))
+        index = Index(separate(corpus.tokens, corpus.starts), **_group(arrays, "index"))
+        stored = _group(arrays, "explicit")
+        explicit = Explicit(**stored) if stored else None
+        stages = [Stage(*stage) for stage in meta["stages"]]
+        fingerprint = str(meta["fingerprint"])
+    except (CorpusError, KeyError, TypeError, ValueError):
+        raise damaged(path, "a part is missing or out of range") from None
+    if not is_sound(index):
+        raise damaged(path, "its index does not match its corpus")
+    library = Library(corpus, index)
+    grams = Grams(library, shape.ngram)
+    if explicit and not explicit.is_sound(shape.variables[0], len(grams)):
+        raise damaged(path, "its diagram does not match its corpus")
+    space = Space(grams.suffixes(), shape.window, explicit)
+    return Built(Engine(library, settings, grams, space), stages, fingerprint)
+
+
+def _group(arrays: Arrays, group: str) -> Arrays:
+    prefix = f"{group}."
+    return {name.removeprefix(prefix): a for name, a in arrays.items() if name.startswith(prefix)}

@@ -1,0 +1,137 @@
+"""What a model answers. As JSON, each has exactly these fields."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from corpora.options import Kind
+
+
+@dataclass
+class Span:
+    """Tokens `start:end` of a phrase, which the corpus also has in that order.
+
+    They stand in `document` on `line` (from 1), after `place` of its tokens. `position` counts
+    through the whole corpus, and is what `Model.passage` takes.
+    """
+
+    start: int
+    end: int
+    document: str
+    line: int
+    place: int
+    position: int
+
+
+@dataclass
+class Phrase:
+    """`log_prob` is among the phrases that meet the steering, before the rule against loops."""
+
+    text: str
+    tokens: list[str]
+    log_prob: float
+    longest_copy: int
+    sources: list[Span]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass
+class Note:
+    """A MIDI pitch, with times in quarter notes."""
+
+    pitch: int
+    start: float
+    duration: float
+
+
+@dataclass
+class Melody(Phrase):
+    notes: list[Note]
+
+
+class Phrases(list[Phrase]):
+    """A list of phrases, with the seed that repeats it and any notes on how it was made."""
+
+    def __init__(self, phrases: Iterable[Phrase], seed: int, notes: list[str]) -> None:
+        super().__init__(phrases)
+        self.seed, self.notes = seed, notes
+
+
+@dataclass
+class Option:
+    word: str
+    probability: float
+
+
+@dataclass
+class Fork:
+    """A phrase's word, given the words before it, and the likeliest of `choices` in all."""
+
+    word: str
+    probability: float
+    choices: int
+    others: list[Option]
+
+
+@dataclass
+class Check:
+    """A text's runs from the corpus. A melody is moved by `transposed` semitones to match."""
+
+    passes: bool
+    longest_copy: int
+    max_copy: int
+    tokens: list[str]
+    sources: list[Span]
+    transposed: int
+
+
+@dataclass
+class Passage:
+    document: str
+    line: int
+    before: str
+    text: str
+    after: str
+
+
+@dataclass
+class Stage:
+    name: str
+    seconds: float
+    nodes: int
+    arcs: int
+
+
+@dataclass
+class LayerSize:
+    nodes: int
+    arcs: int
+
+
+@dataclass
+class Info:
+    """A model's settings and size. `phrases` is counted before steering, as a decimal string.
+
+    `layers` runs from the root to the terminal. The folded form has one layer between them,
+    which serves every position.
+    """
+
+    kind: Kind
+    form: Literal["explicit", "folded"]
+    length: int
+    ngram: int
+    max_copy: int
+    phrases: str
+    nodes: int
+    arcs: int
+    intersections: int
+    stages: list[Stage]
+    layers: list[LayerSize]
+    tokens: int
+    vocabulary: int
+    documents: int
+    sources: list[str]
+    fingerprint: str
+    notes: list[str]
