@@ -67,6 +67,11 @@ class Model:
         return self._engine.library.corpus.kind
 
     @property
+    def fingerprint(self) -> str:
+        """A digest of the sources and of how they were read."""
+        return self._built.fingerprint
+
+    @property
     def notes(self) -> list[str]:
         """What was dropped, skipped or guessed in reading the sources."""
         return list(self._engine.library.corpus.notes)
@@ -125,7 +130,7 @@ class Model:
             vocabulary=len(corpus.vocabulary),
             documents=len(corpus.source_of),
             sources=list(corpus.sources),
-            fingerprint=self._built.fingerprint,
+            fingerprint=self.fingerprint,
             notes=self.notes,
         )
 
