@@ -1,9 +1,9 @@
 """Depth-first search, as a kernel that can stop anywhere and be called again.
 
 Each decision fixes a variable; on the way back, that value is removed instead. The adaptive order
-takes the variable with the fewest values for its share in past failures (dom/wdeg, Boussemart et
-al., ECAI 2004), and restarts on a growing budget of failures. Restarts end at the first solution,
-so the run that finds it goes on to meet every solution exactly once.
+takes the variable with the fewest values for its share in past failures (dom/wdeg), and restarts
+on a growing budget of failures. Restarts end at the first solution, so the run that finds it goes
+on to meet every solution exactly once.
 """
 
 from typing import NamedTuple
@@ -32,7 +32,6 @@ PROGRESS = np.dtype(
         ("failures", "i8"),
         ("solutions", "i8"),
         ("restart", "f8"),  # the number of failures at which to restart
-        ("retry", "i8"),  # the variable of the decision that failed last, or -1
     ],
     align=True,
 )
@@ -51,7 +50,7 @@ class Tree(NamedTuple):
 
 def make_tree(network: Network, adaptive: bool, seed: int | None) -> Tree:
     progress = np.zeros(1, PROGRESS)
-    progress["adaptive"], progress["retry"] = adaptive, -1
+    progress["adaptive"] = adaptive
     progress["restart"] = FIRST_RESTART if adaptive else np.inf
     if seed is not None:
         progress["random"] = 1 + int(np.random.SeedSequence(seed).generate_state(1)[0]) % (
@@ -73,9 +72,6 @@ def _choose_variable(network: Network, tree: Tree) -> int:
         return -1
     best = progress.open
     if progress.adaptive:
-        if progress.retry >= 0 and sizes[progress.retry] > 1:
-            return int(progress.retry)
-        progress.retry = -1
         for variable in range(best + 1, len(weights)):
             size = sizes[variable]
             if size > 1 and size * weights[best] < sizes[best] * weights[variable]:
@@ -106,12 +102,17 @@ def _choose_value(network: Network, tree: Tree, variable: int) -> int:
 
 @inlined
 def _blame(network: Network, tree: Tree) -> None:
-    """Weigh the variables that the failed constraint had left open."""
-    queue = network.queue[0]
-    constraint = network.constraints[queue.failed]
-    for variable in network.scopes[constraint.top : constraint.bottom]:
-        if network.domains.cells[variable] > 1:
-            tree.weights[variable] += 1
+    """Share a failure among the constraint's open variables, most to those with few values.
+
+    Equal weights would teach nothing where every constraint covers every variable.
+    """
+    constraint, sizes = network.constraints[network.queue[0].failed], network.domains.cells
+    scope, sharing = network.scopes[constraint.top : constraint.bottom], 0
+    for variable in scope:
+        sharing += sizes[variable] > 1
+    for variable in scope:
+        if sizes[variable] > 1:
+            tree.weights[variable] += 1 / (sharing * sizes[variable])
 
 
 @kernel
@@ -129,8 +130,6 @@ def explore(network: Network, tree: Tree, rows: Ints, goal: int) -> None:
         if outcome == FAILED:
             progress.failures += 1
             _blame(network, tree)
-            if progress.retry < 0 and progress.depth > 0:
-                progress.retry = tree.path[progress.depth - 1].variable
         else:
             if progress.failures >= progress.restart and progress.solutions == 0:
                 progress.restart = progress.failures * RESTART_GROWTH

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.domains import Domains, contains, discard, inlined, kernel
+from mddcore.domains import Domains, contains, discard, inlined
 from mddcore.layer import Ints
 
 
@@ -100,7 +100,7 @@ def _find_components(domains: Domains, scope: Ints, scratch: Scratch) -> None:
                 lows[vertex] = min(lows[vertex], lows[other])
 
 
-@kernel
+@inlined
 def all_different(domains: Domains, scope: Ints, matched: Ints, scratch: Scratch) -> bool:
     """Remove each value that no assignment of distinct values uses. False if there is none.
 
@@ -131,7 +131,7 @@ def all_different(domains: Domains, scope: Ints, matched: Ints, scratch: Scratch
     return feasible
 
 
-@kernel
+@inlined
 def lists_differ(domains: Domains, scope: Ints) -> bool:
     """Keep the two halves of a scope from being equal. False if they are."""
     half = len(scope) // 2

@@ -15,26 +15,28 @@ from numpy.typing import NDArray
 from mddcore.layer import Ints, Longs
 
 Records = NDArray[Any]
+# Numba tests each signed index for wrapping round, so whatever serves as one is unsigned.
+Indexes = NDArray[np.uint32]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing, without reference counts.
+# These kernels allocate nothing, so they go without numba's runtime: counting references to every
+# array of a tuple at every call would outweigh the few swaps that most of them make.
+NO_RUNTIME: dict[str, Any] = {"_nrt": False}
 
-    Counting references to every array of a tuple, at every call, would outweigh the few swaps
-    that most of these functions make.
-    """
-    options: dict[str, Any] = {"_nrt": False}
-    return cast(Function, njit(cache=True, nogil=True, **options)(function))
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    return cast(Function, njit(cache=True, nogil=True, **NO_RUNTIME)(function))
 
 
 def inlined(function: Function) -> Function:
-    """Compile like `kernel`, and into the body of each caller."""
-    options: dict[str, Any] = {"_nrt": False, "forceinline": True}
-    return cast(Function, njit(cache=True, nogil=True, **options)(function))
+    """Compile a function into the kernels that call it, with no entry from Python to build."""
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, njit(forceinline=True, **options, **NO_RUNTIME)(function))
 
 
-TALLY = np.dtype([("trail", "i8"), ("changed", "i8"), ("work", "i8")], align=True)
+TALLY = np.dtype([("trail", "u4"), ("changed", "u4"), ("work", "i8")], align=True)
 
 
 class Domains(NamedTuple):
@@ -47,40 +49,40 @@ class Domains(NamedTuple):
     both lists, and the elementary steps taken so far.
     """
 
-    cells: Ints
-    starts: Longs
-    members: Ints
-    places: Ints
-    trail: Ints
-    changed: Ints
+    cells: Indexes
+    starts: NDArray[np.uint64]
+    members: Indexes
+    places: Indexes
+    trail: Indexes
+    changed: Indexes
     is_changed: NDArray[np.bool_]
     tally: Records
 
 
-def make_domains(allowed: Sequence[NDArray[np.bool_]], hidden: Longs, cells: Ints) -> Domains:
+def make_domains(allowed: Sequence[NDArray[np.bool_]], hidden: Longs, cells: Indexes) -> Domains:
     """Variables with the values marked in `allowed`, full sets of the `hidden` sizes, and cells.
 
     The values that a variable starts without follow its live ones in ascending order.
     """
     variables = len(allowed)
     capacities = np.concatenate([np.array([len(mask) for mask in allowed], np.int64), hidden])
-    starts = np.concatenate([[0], np.cumsum(capacities)])
-    members = np.empty(starts[-1], np.int32)
+    starts = np.concatenate([[0], np.cumsum(capacities)]).astype(np.uint64)
+    members = np.empty(starts[-1], np.uint32)
     _count_up(members, capacities)
     places = members.copy()
-    sizes = np.concatenate([capacities.astype(np.int32), cells])
+    sizes = np.concatenate([capacities.astype(np.uint32), cells])
     for variable, mask in enumerate(allowed):
         order = np.argsort(~mask, kind="stable")
         members[starts[variable] :][: len(mask)] = order
         places[starts[variable] :][order] = np.arange(len(mask))
         sizes[variable] = np.count_nonzero(mask)
-    changed, is_changed = np.zeros(variables, np.int32), np.zeros(variables, np.bool_)
-    trail, tally = np.empty(0, np.int32), np.zeros(1, TALLY)
+    changed, is_changed = np.zeros(variables, np.uint32), np.zeros(variables, np.bool_)
+    trail, tally = np.empty(0, np.uint32), np.zeros(1, TALLY)
     return Domains(sizes, starts, members, places, trail, changed, is_changed, tally)
 
 
 @kernel
-def _count_up(members: Ints, capacities: Longs) -> None:
+def _count_up(members: Indexes, capacities: Longs) -> None:
     index = 0
     for capacity in capacities:
         for value in range(capacity):

@@ -12,8 +12,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mddcore.domains import Domains, Records, inlined, kernel, move, shrink, write
-from mddcore.layer import Ints, Layer, Longs, width
+from mddcore.domains import Domains, Indexes, Records, inlined, kernel, move, shrink, write
+from mddcore.layer import Layer, Longs, width
 
 VALUE, SOURCE, TARGET = range(3)
 # A constraint: the number of its diagram, and its scope.
@@ -21,13 +21,13 @@ Use = tuple[int, Sequence[int]]
 
 COLUMN = np.dtype(
     [
-        ("domain", "i8"),  # the sparse set of live members
-        ("live", "i8"),  # cell: live arcs in the layer
-        ("seen", "i8"),  # cell: the size of the set when the layer was last revised
-        ("counts", "i8"),  # first of the cells that count each member's live arcs
-        ("groups", "i8"),  # where the column begins in Arcs.groups
-        ("ends", "i8"),  # where it begins in Arcs.ends
-        ("arcs", "i8"),  # where it begins in Arcs.slots and Arcs.places
+        ("domain", "u8"),  # the sparse set of live members
+        ("live", "u8"),  # cell: live arcs in the layer
+        ("seen", "u8"),  # cell: the size of the set when the layer was last revised
+        ("counts", "u8"),  # first of the cells that count each member's live arcs
+        ("groups", "u8"),  # where the column begins in Arcs.groups
+        ("ends", "u8"),  # where it begins in Arcs.ends
+        ("arcs", "u8"),  # where it begins in Arcs.slots and Arcs.places
     ],
     align=True,
 )
@@ -44,11 +44,11 @@ class Arcs(NamedTuple):
     """
 
     columns: Records
-    ends: Ints
-    groups: Ints
-    slots: Ints
-    places: Ints
-    batch: Ints
+    ends: Indexes
+    groups: Indexes
+    slots: Indexes
+    places: Indexes
+    batch: Indexes
 
 
 def column_widths(layers: Sequence[Layer]) -> Longs:
@@ -62,7 +62,7 @@ def lay_out(
     diagrams: Sequence[Sequence[Layer]],
     uses: Sequence[Use],
     variables: int,
-) -> tuple[Arcs, Longs, Ints]:
+) -> tuple[Arcs, Longs, Indexes]:
     """Index the constraints `(diagram, scope)`.
 
     Returns the arcs, the sizes of the sets of nodes, which are numbered after the variables,
@@ -81,8 +81,8 @@ def lay_out(
         own["domain"][VALUE::3] = scope
         for field in ("live", "seen", "counts"):
             own[field] += cell
-        own["groups"] += groups_at[diagram]
-        own["ends"] += ends_at[diagram]
+        own["groups"] += int(groups_at[diagram])
+        own["ends"] += int(ends_at[diagram])
         own["arcs"] += arc
         column += len(own)
         node_set += len(index.nodes)
@@ -91,13 +91,13 @@ def lay_out(
     widest = max((len(layer.labels) for layers in diagrams for layer in layers), default=0)
     arcs = Arcs(
         columns,
-        ends=_join([index.ends for index in indexed], np.int32),
-        groups=_join([index.groups for index in indexed], np.int32),
-        slots=_join([index.slots for index in used], np.int32),
-        places=_join([index.places for index in used], np.int32),
-        batch=np.empty(widest, np.int32),
+        ends=_join([index.ends for index in indexed], np.uint32),
+        groups=_join([index.groups for index in indexed], np.uint32),
+        slots=_join([index.slots for index in used], np.uint32),
+        places=_join([index.places for index in used], np.uint32),
+        batch=np.empty(widest, np.uint32),
     )
-    return arcs, nodes, _join([index.cells for index in used], np.int32)
+    return arcs, nodes, _join([index.cells for index in used], np.uint32)
 
 
 class _Index(NamedTuple):
@@ -105,11 +105,11 @@ class _Index(NamedTuple):
 
     columns: Records
     nodes: Longs
-    cells: Ints
-    ends: Ints
-    groups: Ints
-    slots: Ints
-    places: Ints
+    cells: Indexes
+    ends: Indexes
+    groups: Indexes
+    slots: Indexes
+    places: Indexes
 
 
 def _join(parts: Sequence[Records], dtype: Any) -> Records:
@@ -130,14 +130,14 @@ def _index(layers: Sequence[Layer]) -> _Index:
     columns["groups"] = np.cumsum(members) - members
     columns["counts"] = columns["groups"] + 4 * len(layers)
     columns["ends"] = columns["arcs"] = np.cumsum(lengths) - lengths
-    cells = np.zeros(4 * len(layers) + members.sum(), np.int32)
+    cells = np.zeros(4 * len(layers) + members.sum(), np.uint32)
     cells[: 4 * len(layers)] = np.concatenate([live, members])
-    parts: list[Ints] = []
+    parts: list[Records] = []
     for offsets, labels, targets in layers:
-        sources = np.repeat(np.arange(len(offsets) - 1, dtype=np.int32), np.diff(offsets))
+        sources = np.repeat(np.arange(len(offsets) - 1, dtype=np.uint32), np.diff(offsets))
         parts += labels, sources, targets
-    ends = np.concatenate(parts)
-    groups, slots, places = np.empty(members.sum(), np.int32), np.empty_like(ends), ends.copy()
+    ends = np.concatenate(parts, dtype=np.uint32, casting="unsafe")
+    groups, slots, places = np.empty(members.sum(), np.uint32), np.empty_like(ends), ends.copy()
     index = _Index(columns, nodes, cells, ends, groups, slots, places)
     _group(index)
     return index
@@ -302,23 +302,23 @@ def revise(domains: Domains, arcs: Arcs, layer: int) -> int:
     return live
 
 
-@kernel
-def mdd4r(domains: Domains, arcs: Arcs, top: int, bottom: int, first: int, last: int) -> int:
+@inlined
+def mdd4r(domains: Domains, arcs: Arcs, top: int, bottom: int, first: int, last: int) -> bool:
     """Restore arc consistency in layers `top:bottom`, of which `first..last` lost values.
 
     Dead targets are followed down, then dead sources up. Going up kills no target, so two sweeps
     suffice, and each stops at the first layer past `first..last` that it leaves alone. Returns
-    a layer that lost every arc, or -1.
+    whether any path is left.
     """
     layer, step = first, 1
     while layer >= top:
         live = revise(domains, arcs, layer) if layer < bottom else -1
         if live == 0:
-            return layer
+            return False
         if live < 0 and layer > last:
             step = -1
         if live < 0 and layer < first:
             break
         layer += step
     domains.tally[0].work += last - first
-    return -1
+    return True

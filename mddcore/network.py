@@ -36,8 +36,7 @@ QUEUE = np.dtype(
         ("head", "i8"),
         ("length", "i8"),
         ("room", "i8"),  # the most trail that one constraint or one decision can need
-        ("failed", "i8"),  # the constraint that failed last,
-        ("culprit", "i8"),  # and the variable whose layer emptied, or -1
+        ("failed", "i8"),  # the constraint that failed last
     ],
     align=True,
 )
@@ -168,7 +167,7 @@ def resumed(network: Network) -> Network:
     top, room = int(domains.tally["trail"][0]), int(network.queue["room"][0])
     if top + room <= len(domains.trail):
         return network
-    trail = np.empty(2 * top + room + 4096, np.int32)
+    trail = np.empty(2 * top + room + 4096, np.uint32)
     trail[:top] = domains.trail[:top]
     return network._replace(domains=domains._replace(trail=trail))
 
@@ -222,12 +221,9 @@ def propagate(network: Network) -> int:
         tally.work += 4
         if not feasible:  # the rest of the queue is only emptied
             continue
-        queue.failed, queue.culprit = number, -1
+        queue.failed = number
         if kind == DIAGRAM:
-            emptied = mdd4r(domains, network.arcs, top, bottom, first, last)
-            feasible = emptied < 0
-            if not feasible:
-                queue.culprit = network.scopes[emptied]
+            feasible = mdd4r(domains, network.arcs, top, bottom, first, last)
         elif kind == ALL_DIFFERENT:
             scope, matched = network.scopes[top:bottom], network.matched[top:bottom]
             feasible = all_different(domains, scope, matched, network.scratch)

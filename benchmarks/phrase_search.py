@@ -1,0 +1,87 @@
+"""The paper's two phrase models: the first 50 phrases by MDD4R and search.
+
+One model is the final diagram as a single constraint. The other leaves the windows unintersected:
+the `allowed` diagram at every offset, 17 constraints at the defaults. "Build" is the diagram's
+construction from the contracted corpus, "set up" indexes it for MDD4R, and "search" includes the
+first propagation; kernels are compiled beforehand. Each phrase is checked against Python sets of
+the corpus, and in input order both models must give the same phrases.
+"""
+
+import argparse
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from benchmarks.common import print_table, timed
+from benchmarks.corpus import load_walks
+from corpora.options import DEFAULT_SOURCE
+from mddcore.chain import chain
+from mddcore.mdd import MDD
+from mddcore.search import Order, Problem, Solution
+from mddcore.walks import Walks
+
+SEARCHES: list[tuple[str, Order, int | None]] = [
+    ("input", "input", None),
+    ("adaptive", "adaptive", None),
+    ("adaptive, seeded", "adaptive", 0),
+]
+
+
+def verify(walks: Walks, window: int, phrases: list[Solution]) -> None:
+    corpus = walks.labels.tolist()
+    copies = set(zip(*(corpus[shift:] for shift in range(window)), strict=False))
+    assert len(set(phrases)) == len(phrases)
+    for phrase in phrases:
+        assert all(walks.enters[a] == walks.leaves[b] for a, b in itertools.pairwise(phrase))
+        assert copies.isdisjoint(phrase[start : start + window] for start in range(len(phrase)))
+
+
+def measure(walks: Walks, variables: int, window: int, wanted: int) -> Iterator[list[str]]:
+    labels, in_order = len(walks.leaves), []
+    for span in variables, window:
+        build, (layers, _) = timed(partial(chain, walks, span, window))
+        mdd, problem = MDD(layers, [labels] * span), Problem([labels] * variables)
+        del layers
+        offsets = range(variables - span + 1)
+        for offset in offsets:
+            problem.add(mdd.at(offset))
+        model = "final diagram" if span == variables else f"{len(offsets)} windows"
+        for name, order, seed in SEARCHES:
+            set_up, search = timed(partial(problem.solutions, wanted, order=order, seed=seed))
+            phrases: list[Solution] = []
+            searching, _ = timed(partial(phrases.extend, search))
+            verify(walks, window, phrases)
+            if order == "input":
+                in_order.append(phrases)
+            counts = [f"{n:,}" for n in (mdd.arcs * len(offsets), len(phrases), search.failures)]
+            times = [f"{t:.3f}" for t in (build, set_up, searching, build + set_up + searching)]
+            del search
+            yield [model, name, *counts, *times]
+    assert in_order[0] == in_order[1]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("source", nargs="?", default=DEFAULT_SOURCE, help="a corpus")
+    parser.add_argument("--length", type=int, default=24)
+    parser.add_argument("--ngram", type=int, default=4)
+    parser.add_argument("--max-copy", type=int, default=7)
+    parser.add_argument("--phrases", type=int, default=50)
+    options = parser.parse_args()
+    if not 2 <= options.ngram <= options.max_copy < options.length:
+        parser.error("the settings need 2 <= ngram <= max-copy < length")
+    variables, window = options.length - options.ngram + 1, options.max_copy - options.ngram + 2
+    loop = np.zeros(2, np.int32)
+    list(measure(Walks(np.array([0, 1, -1], np.int32), loop, loop), 3, 2, 1))
+    walks = load_walks(options.source, options.ngram)
+    print(f"{options.source}: {variables} variables of {len(walks.leaves):,} values\n")
+    header = ["model", "order", "arcs", "phrases", "failures"]
+    header += ["build, s", "set up, s", "search, s", "in all, s"]
+    print_table(header, measure(walks, variables, window, options.phrases))
+    print("The paper, on a final diagram of 188,035,203 arcs: 425 s to build, 26.8 s to search.")
+
+
+if __name__ == "__main__":
+    main()

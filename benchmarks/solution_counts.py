@@ -1,0 +1,118 @@
+"""Every solution of some XCSP3 instances, by mddcore's search and by OR-Tools CP-SAT.
+
+Each time runs from the parsed instance to the last solution, so it includes building the
+diagrams or the model; kernels are compiled beforehand. Both search on one thread. CP-SAT gets its
+own table, automaton and all-different constraints, and no linear relaxation. Each of our solutions
+is checked against the instance itself, and where both finish, their sets must be equal.
+"""
+
+import argparse
+import itertools
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from ortools.sat.python import cp_model
+
+from benchmarks import cpsat
+from benchmarks.common import print_table, timed
+from benchmarks.xcsp import Instance, read_instance
+from mddcore.mdd import MDD
+from mddcore.search import Problem, Solution
+
+
+def make_problem(instance: Instance) -> Problem:
+    problem, size = Problem(instance.domains), len(instance.values)
+    for rows, supports, scopes in instance.tables:
+        mdd = MDD.from_tuples(rows, [size] * rows.shape[1])
+        mdd = mdd if supports else ~mdd
+        for scope in scopes:
+            problem.add(mdd, scope)
+    for transitions, accepting, scopes in instance.automata:
+        for scope in scopes:
+            problem.add(MDD.from_automaton(transitions, 0, accepting, [size] * len(scope)), scope)
+    for lists in instance.different:
+        problem.add_all_different(lists)
+    return problem
+
+
+def by_mddcore(instance: Instance, seconds: float) -> list[Solution]:
+    return list(make_problem(instance).solutions(seconds=seconds))
+
+
+def by_cpsat(instance: Instance, seconds: float) -> list[Solution]:
+    model = cp_model.CpModel()
+    cells = cpsat.variables_for(model, instance.domains)
+    for rows, supports, scopes in instance.tables:
+        add = model.add_allowed_assignments if supports else model.add_forbidden_assignments
+        listed = rows.tolist()
+        for scope in scopes:
+            add([cells[v] for v in scope], listed)
+    for transitions, accepting, scopes in instance.automata:
+        for scope in scopes:
+            model.add_automaton([cells[v] for v in scope], 0, accepting, transitions.tolist())
+    for lists in instance.different:
+        if len(lists[0]) == 1:
+            model.add_all_different(cells[v] for (v,) in lists)
+            continue
+        for first, second in itertools.combinations(lists, 2):
+            unequal = [model.new_bool_var("") for _ in first]
+            for a, b, flag in zip(first, second, unequal, strict=True):
+                model.add(cells[a] != cells[b]).only_enforce_if(flag)
+                model.add(cells[a] == cells[b]).only_enforce_if(~flag)
+            model.add_bool_or(unequal)
+    return list(cpsat.solutions(model, cells, seconds))
+
+
+def verify(instance: Instance, solutions: list[Solution]) -> None:
+    assert len(set(solutions)) == len(solutions)
+    for solution in solutions:
+        assert all(map(list.__contains__, instance.domains, solution))
+        for lists in instance.different:
+            assert len({tuple(solution[v] for v in scope) for scope in lists}) == len(lists)
+    for rows, supports, scopes in instance.tables:
+        listed = set(map(tuple, rows.tolist()))
+        for solution, scope in itertools.product(solutions, scopes):
+            assert (tuple(solution[v] for v in scope) in listed) == supports
+    for transitions, accepting, scopes in instance.automata:
+        moves = {(state, value): after for state, value, after in transitions.tolist()}
+        for solution, scope in itertools.product(solutions, scopes):
+            state = 0
+            for variable in scope:
+                state = moves[state, solution[variable]]
+            assert state in accepting
+
+
+def measure(paths: list[Path], seconds: float) -> Iterator[list[str]]:
+    solvers: list[Callable[[Instance, float], list[Solution]]] = [by_mddcore, by_cpsat]
+    for path in paths:
+        instance, row, answers = read_instance(path), [path.stem], []
+        for solver in solvers:
+            try:
+                spent, found = timed(partial(solver, instance, seconds))
+            except TimeoutError:
+                row += ["", f"over {seconds:g}"]
+            else:
+                verify(instance, found)
+                answers.append(set(found))
+                row += [f"{len(found):,}", f"{spent:.3f}"]
+        assert all(answer == answers[0] for answer in answers)
+        yield row
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instances", type=Path, help="an XCSP3 file, or a folder of them")
+    parser.add_argument("--seconds", type=float, default=30, help="limit for each search")
+    options = parser.parse_args()
+    paths = sorted(options.instances.glob("*.xml")) or [options.instances]
+    warm_up = Problem([2, 2])
+    warm_up.add(~MDD.from_tuples([(0, 0)], [2, 2]))
+    warm_up.add(MDD.from_automaton([(0, 1, 0)], 0, [0], [2, 2]))
+    warm_up.solve()
+    header = ["instance", "solutions", "mddcore, s", "CP-SAT's solutions", "CP-SAT, s"]
+    print_table(header, measure(paths, options.seconds))
+
+
+if __name__ == "__main__":
+    main()
