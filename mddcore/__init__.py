@@ -8,13 +8,22 @@ from typing import TYPE_CHECKING
 
 from mddcore.errors import MDDError, TooLarge
 
-__all__ = ["MDD", "Layer", "MDDError", "TooLarge"]
+__all__ = ["MDD", "MDD4R", "Layer", "MDDError", "Problem", "Search", "TimeLimit", "TooLarge"]
 
 if TYPE_CHECKING:
     from mddcore.layer import Layer
     from mddcore.mdd import MDD
+    from mddcore.propagator import MDD4R
+    from mddcore.search import Problem, Search, TimeLimit
 else:
-    _HOMES = {"Layer": "layer", "MDD": "mdd"}
+    _HOMES = {
+        "Layer": "layer",
+        "MDD": "mdd",
+        "MDD4R": "propagator",
+        "Problem": "search",
+        "Search": "search",
+        "TimeLimit": "search",
+    }
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:

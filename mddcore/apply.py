@@ -55,9 +55,10 @@ def apply(
     if operator.value[0]:
         _require_room_for_complement(left, right, domain_sizes)
     shared: Sequence[Layer] = ()
-    longer = max(left, right, key=lambda operand: operand.end)
-    if operator is Operator.INTERSECTION and longer.offset < min(left.end, right.end):
-        shared = longer.layers[min(left.end, right.end) - longer.offset :]
+    if operator is Operator.INTERSECTION:
+        left, right = sorted((left, right), key=lambda operand: operand.end)
+        if right.offset < left.end:
+            shared = right.layers[left.end - right.offset :]
     last = len(domain_sizes) - len(shared) - 1
 
     layers: list[Layer] = []
@@ -67,11 +68,13 @@ def apply(
         below = variable + 1
         rule = _rule(operator, below >= left.end, below >= right.end)
         operands = left.layer(variable), right.layer(variable)
-        offsets, labels, arcs = expand(nodes, *operands, rule, domain_sizes[variable], built)
+        offsets, labels, arcs = expand(
+            nodes, *operands, rule, domain_sizes[variable], built, variable == last
+        )
         if variable < last:
             targets, nodes = number_pairs(arcs, width(left.layer(below)), width(right.layer(below)))
         elif shared:
-            targets = arcs.lefts if longer is left else arcs.rights
+            targets = arcs.rights
         else:
             targets = np.zeros(len(labels), np.int32)
         layers.append(frozen(offsets, labels, targets))

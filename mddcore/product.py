@@ -30,11 +30,12 @@ class Pairs(NamedTuple):
 
 
 def expand(
-    nodes: Pairs, left: Layer, right: Layer, rule: Rule, domain_size: int, built: int
+    nodes: Pairs, left: Layer, right: Layer, rule: Rule, domain_size: int, built: int, is_last: bool
 ) -> tuple[Ints, Ints, Pairs]:
     """The offsets, labels and target pairs of the arcs that `rule` gives to `nodes`.
 
-    `built` counts the arcs that the layers above already hold in memory.
+    `built` counts the arcs that the layers above already hold in memory. The last layer needs only
+    the right node of each pair, so one array stands for both and is left holding that.
     """
     free = left is FREE, right is FREE
     room = np.zeros(len(nodes.lefts) + 1, np.int64)
@@ -43,10 +44,13 @@ def expand(
     require_room(built + most, most)
 
     offsets = np.zeros(len(room), np.int32)
-    arcs = [np.empty(most, np.int32) for _ in range(3)]
+    arcs = [np.empty(most, np.int32) for _ in range(2 if is_last else 3)]
+    labels, lefts, rights = arcs[0], arcs[1], arcs[-1]
     indexes = _index(left, domain_size, most), _index(right, domain_size, most)
     operands = (*nodes, *left, *right, *indexes, *free)
-    runs = in_parallel(_combine, room, *operands, rule, domain_size, room, offsets, *arcs)
+    runs = in_parallel(
+        _combine, room, *operands, rule, domain_size, room, offsets, labels, lefts, rights
+    )
     # Each thread wrote from the start of its own room, which leaves gaps to close.
     for first, last in runs[1:]:
         gap = room[first] - offsets[first]
@@ -54,8 +58,8 @@ def expand(
             for array in arcs:
                 array[offsets[first] : offsets[last] - gap] = array[room[first] : offsets[last]]
             offsets[first + 1 : last + 1] -= gap
-    labels, lefts, rights = (array[: offsets[-1]] for array in arcs)
-    return offsets, labels, Pairs(lefts, rights)
+    end = offsets[-1]
+    return offsets, labels[:end], Pairs(lefts[:end], rights[:end])
 
 
 def number_pairs(arcs: Pairs, left_width: int, right_width: int) -> tuple[Ints, Pairs]:
@@ -160,7 +164,10 @@ def _combine(
     new_lefts: Ints,
     new_rights: Ints,
 ) -> tuple[int, int]:
-    """Merge the two lists of arcs of each node, skipping the values that the rule cannot keep."""
+    """Merge the two lists of arcs of each node, skipping the values that the rule cannot keep.
+
+    An arc's right node is written after its left, because they may go to the same array.
+    """
     new = room[first]
     keeps_both = rule[1, 1]
     for node in range(first, last):
@@ -179,16 +186,18 @@ def _combine(
 
         value = 0
         while True:
-            while left < left_end and right < right_end:
-                label = left_labels[unsigned(left)]
-                if label != right_labels[unsigned(right)] or (keeps_neither and label != value):
-                    break
-                if keeps_both:
-                    labels[unsigned(new)] = label
-                    new_lefts[unsigned(new)] = left_targets[unsigned(left)]
-                    new_rights[unsigned(new)] = right_targets[unsigned(right)]
-                    new += 1
-                left, right, value = left + 1, right + 1, label + 1
+            if keeps_both and not keeps_neither:
+                # Operands often agree for a long run, which this loop takes with fewer tests.
+                run, longest = 0, min(left_end - left, right_end - right)
+                while run < longest:
+                    label = left_labels[unsigned(left + run)]
+                    if label != right_labels[unsigned(right + run)]:
+                        break
+                    labels[unsigned(new + run)] = label
+                    new_lefts[unsigned(new + run)] = left_targets[unsigned(left + run)]
+                    new_rights[unsigned(new + run)] = right_targets[unsigned(right + run)]
+                    run += 1
+                left, right, new = left + run, right + run, new + run
 
             left_label = left_labels[unsigned(left)] if left < left_end else MAX_INT
             right_label = right_labels[unsigned(right)] if right < right_end else MAX_INT
@@ -220,8 +229,9 @@ def _combine(
             if left_label == value:
                 left_target, keeps = left_targets[unsigned(left)], keeps_left
                 left += 1
-            elif right_label == value:
-                right_target, keeps = right_targets[unsigned(right)], keeps_right
+            if right_label == value:
+                right_target = right_targets[unsigned(right)]
+                keeps = keeps_both if left_label == value else keeps_right
                 right += 1
             if keeps:
                 labels[unsigned(new)] = value
