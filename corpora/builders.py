@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from corpora.corpus import Corpus
 from corpora.errors import CorpusError
-from corpora.gaps import DOCUMENT, tidy
+from corpora.gaps import DOCUMENT, shorten, tidy
 from corpora.limits import MAX_TOKEN_LENGTH, token_too_long
 from corpora.options import Kind
 from corpora.quotes import hide_apostrophes
@@ -21,7 +21,9 @@ from corpora.words import cut, normalise, spelling
 Ints = NDArray[np.int32]
 
 _BLOCK = 1 << 17  # characters cut at a time, few enough for the work to stay in cache
-_BETWEEN_WORDS = re.compile(r"[\s。，、]")
+_MAX_BLOCK = 8 * _BLOCK
+_AFTER_WORD = re.compile(r"[\s!-&(-+/:-@\[-_{-~。，、—-]|(?<=\D)[.,]")
+_BEFORE_LETTER = re.compile(r"(?=[^\W_])")
 _MAX_VARIANTS = 1 << 8
 _MAX_GAPS = 1 << 16
 
@@ -111,7 +113,9 @@ class TextBuilder:
         blocks: list[tuple[NDArray[Any], ...]] = []
         size, line = self._file_starts[-1], 1
         last_gap = self._last_gap + DOCUMENT
-        for block in _blocks(text):
+        for block in _blocks(text, self._chars):
+            if len(block) > _MAX_BLOCK and not self._chars:
+                raise token_too_long(name, line + block.count("\n"), len(block.rsplit(None, 1)[-1]))
             pieces = cut(block, self._chars)
             lines = line + pieces.newlines.searchsorted(pieces.begins)
             if pieces.lengths.max(initial=0) > MAX_TOKEN_LENGTH:
@@ -119,7 +123,7 @@ class TextBuilder:
                 raise token_too_long(name, int(lines[longest]), int(pieces.lengths[longest]))
             # A block's last gap goes on into the next block, or the next file.
             pieces.gaps[0] = last_gap + pieces.gaps[0]
-            last_gap = pieces.gaps.pop()
+            last_gap = shorten(pieces.gaps.pop())
             gaps = np.zeros(len(pieces.words), np.int32)
             gaps[pieces.unusual[:-1]] = self._gap_numbering(pieces.gaps)
             firsts = np.flatnonzero(np.diff(lines, prepend=0))
@@ -147,7 +151,7 @@ class TextBuilder:
         # After a plain space, a word is spelt as it is in mid-sentence.
         uses = _tally(written[gaps[:-1] == 0], len(spellings))
         capitals = np.bincount(token_of, uses * [word[0].isupper() for word in spellings])
-        capital_share = capitals / np.maximum(np.bincount(token_of, uses), 1)
+        capital_share = (capitals + 0.005) / (np.bincount(token_of, uses) + 0.01)
 
         numbering = _Numbering()
         raw_gaps = self._gap_numbering.texts()
@@ -184,10 +188,10 @@ class TextBuilder:
         )
 
 
-def _blocks(text: str) -> Iterator[str]:
+def _blocks(text: str, chars: bool) -> Iterator[str]:
     start = 0
     while start < len(text):
-        found = _BETWEEN_WORDS.search(text, start + _BLOCK)
+        found = (_BEFORE_LETTER if chars else _AFTER_WORD).search(text, start + _BLOCK)
         end = found.end() if found else len(text)
         yield text[start:end]
         start = end

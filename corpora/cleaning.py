@@ -2,13 +2,15 @@
 and with marks that say what its line breaks mean. No step moves a word to another line.
 """
 
+import html
 import re
 import unicodedata
 from collections.abc import Callable
+from itertools import pairwise
 
 from corpora.gaps import BREAKS, DOCUMENT, LINE, PARAGRAPH, PAUSES, STOPS, VERSE
 from corpora.gutenberg import strip_gutenberg
-from corpora.headings import MAX_HEADING, is_contents, is_heading, is_label
+from corpora.headings import MAX_HEADING, RUN_IN, is_contents, is_heading, is_label
 from corpora.report import Report
 from corpora.texts import Layout, Text
 from corpora.words import has_words
@@ -18,6 +20,11 @@ _BRACKETED = re.compile(r"\[(?:[^\[\]]|\[[^\[\]]{0,200}\]){0,2000}+\]")
 _CUE = re.compile(rf"\({_CUES}(?: and {_CUES})?[.!]?\)")
 _INSERTION = re.compile(rf"[a-z,] \[(?!{_CUES}|citation)[a-z ]+\] ?[a-z]")
 _ADDRESS = re.compile(r"https?://[^\s<>\"]*[^\s<>\".,;:!?)\]]")
+_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
+_HTML = re.compile(
+    r"</?(?:(?P<block>br|p|div|li|[ou]l)|a|b|i|u|em|strong|span)(?: [^<>\n]{0,300})?/?>"
+    r"|&(?:[a-zA-Z]{2,8}|#\d{2,6}|#x[\da-fA-F]{2,5});"
+)
 _BLANK_LINES = re.compile(r"(\n\s*\n)")
 _STOP = re.compile(rf"[{STOPS}](?![a-z\d])")
 _SAMPLE = 20_000  # characters from which a text's layout is judged
@@ -25,14 +32,15 @@ _SAMPLE = 20_000  # characters from which a text's layout is judged
 
 def clean(name: str, text: Text, chars: bool, report: Report) -> str:
     body = unicodedata.normalize("NFC", text.body)
+    if "\x1b" in body:
+        body = _COLOUR_CODE.sub("", body)
     for control in "\0" + BREAKS:
         body = body.replace(control, " ")
     plain = text.layout is Layout.PLAIN
-    if text.layout is not Layout.ROWS:
-        body = strip_gutenberg(name, body, "\n\n" if plain else "\n", report)
-    body = _drop_asides(body, report)
     if text.layout is Layout.ROWS:
+        body = _drop_asides(_without_html(name, body, report), report)
         return body.replace("\n", DOCUMENT + "\n")
+    body = _drop_asides(strip_gutenberg(name, body, "\n\n" if plain else "\n", report), report)
 
     sample = _middle(body)
     lines = [line for line in map(str.strip, re.split("[\n\u2028]", sample)) if line]
@@ -47,7 +55,7 @@ def clean(name: str, text: Text, chars: bool, report: Report) -> str:
     if not plain or _is_unwrapped(lines):
         body = _drop_headings(body.split("\n"), "\n", lambda p: is_heading(p, shouting), report)
         return body.replace("\n", PARAGRAPH + "\n").replace("\u2028", VERSE)
-    parts = [_drop_first_line(part, report) for part in _BLANK_LINES.split(body)]
+    parts = [_drop_opening(part, report) for part in _BLANK_LINES.split(body)]
     body = _drop_headings(parts, "", lambda part: is_heading(part, shouting), report)
     if len(lines) > 3 and sum(line[0].isupper() for line in lines) > 0.8 * len(lines):
         return body.replace("\n", VERSE + "\n")
@@ -56,6 +64,20 @@ def clean(name: str, text: Text, chars: bool, report: Report) -> str:
 
 def _blank(text: str) -> str:
     return "\n" * text.count("\n") or " "
+
+
+def _without_html(name: str, body: str, report: Report) -> str:
+    """Tables of posts and reviews often keep the tags and entities of the pages they came from."""
+
+    def replace(found: re.Match[str]) -> str:
+        if found[0].startswith("&"):
+            return " ".join(html.unescape(found[0]).split()) or " "
+        return " " if found["block"] else ""
+
+    body, count = _HTML.subn(replace, body)
+    if count:
+        report.remark("Took HTML tags and entities out of {}.", name)
+    return unicodedata.normalize("NFC", body)
 
 
 def _drop_asides(body: str, report: Report) -> str:
@@ -82,13 +104,15 @@ def _middle(body: str) -> str:
 
 def _is_list(sample: str, lines: list[str]) -> bool:
     """Whether lines stand in for stops, as in lyrics, names and chat."""
-    if len(_STOP.findall(sample)) < 0.1 * len(lines):
+    stops = len(_STOP.findall(sample))
+    if stops < 0.1 * len(lines) and (stops * 600 < len(sample) or len(sample) < 20 * len(lines)):
         return True
     if len(lines) < 20:
         return False
     # Wrapped prose and metrical verse fill their lines. A list's lines end wherever they like.
     width = sorted(map(len, lines))[len(lines) * 9 // 10]
-    bare = [line for line in lines if line[-1].isalnum()]
+    pairs = pairwise(map(str.strip, sample.split("\n")))
+    bare = [line for line, following in pairs if following and line[-1:].isalnum()]
     ragged = sum(len(line) < 0.55 * width for line in bare)
     closed = sum(line[-1] in STOPS + PAUSES for line in lines)
     return len(bare) > max(closed, 0.5 * len(lines)) and ragged > 0.4 * len(bare) and width < 200
@@ -101,8 +125,11 @@ def _is_unwrapped(lines: list[str]) -> bool:
     return len(long_lines) > 0.2 * len(lines) and closed > 0.8 * len(long_lines)
 
 
-def _drop_first_line(paragraph: str, report: Report) -> str:
-    """Drop a table of contents, or a numbered heading that has no blank line under it."""
+def _drop_opening(paragraph: str, report: Report) -> str:
+    """Drop a table of contents, or a numbered heading that has no paragraph of its own."""
+    if found := RUN_IN.match(paragraph):
+        report.drop("heading", found[0])
+        return _blank(found[0]) + paragraph[found.end() :]
     end = paragraph.find("\n", 1, 62)
     if end < 0 or paragraph.isspace():
         return paragraph

@@ -76,8 +76,9 @@ class Corpus:
 
     def written(self, positions: NDArray[np.integer[Any]]) -> NDArray[np.int32]:
         """The numbers in `spellings` of the words at some positions."""
-        firsts: NDArray[np.int32] = self.first_spelling[self.tokens[positions]]
-        return firsts + self.variants[positions]
+        numbers: NDArray[np.int32] = self.first_spelling[self.tokens[positions]]
+        numbers += self.variants[positions]
+        return numbers
 
     def locate(self, positions: ArrayLike) -> tuple[list[str], list[int], list[int]]:
         """The document's name, the line (from 1) and the offset in tokens of each position."""

@@ -15,7 +15,12 @@ _MARKS = (
 )
 _HEAD = 1 << 12  # what is looked at to tell a binary file
 _SAMPLE = 1 << 16  # bytes from which a code page is guessed
+# A few accents fit many code pages about as well, and then the commonest is the best bet.
+_LITTLE_EVIDENCE = 0.2
+_ODDS = {"cp1252": 1.5, "cp1251": 1.15, "mac-roman": 1.1, "mac-latin2": 0.6}
+_SUPERSETS = {"iso8859-1": "cp1252", "iso8859-9": "cp1254", "gb2312": "gb18030", "euc_kr": "cp949"}
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
+_MISREAD = re.compile("[\x80-\x9f\ufffd]|[a-z][±¶¬¦¤][a-z ]")  # signs of a wrong code page
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -41,7 +46,7 @@ def decode(name: str, data: bytes, encoding: str | None, report: Report) -> str:
             raise CorpusError(f"{name} is not valid {marked or encoding}{at}. {cure}.") from None
     else:
         text = _detect(name, data, report)
-    if _is_binary(text[:_HEAD].rstrip("\0")) or (text and not text[:_HEAD].strip("\0")):
+    if _is_binary(text[:_HEAD].rstrip("\0")) or text.startswith("\0\0"):
         raise _binary(name)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -49,7 +54,7 @@ def decode(name: str, data: bytes, encoding: str | None, report: Report) -> str:
 
 
 def _is_binary(head: str) -> bool:
-    return len(_CONTROL.findall(head)) > len(head) // 100
+    return len(_CONTROL.findall(head)) > len(head) // 100 + 1
 
 
 def _binary(name: str) -> CorpusError:
@@ -69,19 +74,7 @@ def _detect(name: str, data: bytes, report: Report) -> str:
         except UnicodeDecodeError:
             if mended := _mend_utf8(name, data, report):
                 return mended
-    import chardet
-
-    sample = data
-    if len(data) > _SAMPLE and not wide:
-        # The lines that are not ASCII hold all the evidence, wherever they are.
-        sample = b"\n".join(line for line in data.splitlines() if not line.isascii())
-    guess = chardet.detect(
-        sample,
-        encoding_era=chardet.EncodingEra.ALL & ~chardet.EncodingEra.MAINFRAME,
-        max_bytes=_SAMPLE,
-        prefer_superset=True,
-        compat_names=False,
-    )["encoding"]
+    guess = _guess(data, wide)
     if guess is None:
         raise _binary(name)
     try:
@@ -96,6 +89,35 @@ def _detect(name: str, data: bytes, report: Report) -> str:
         name,
     )
     return text
+
+
+def _guess(data: bytes, wide: bool) -> str | None:
+    import chardet
+
+    if len(data) > _SAMPLE and not wide:
+        # The lines that are not ASCII hold all the evidence, wherever they are.
+        data = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    guesses = chardet.detect_all(
+        data,
+        ignore_threshold=True,
+        encoding_era=chardet.EncodingEra.ALL & ~chardet.EncodingEra.MAINFRAME,
+        max_bytes=_SAMPLE,
+        prefer_superset=False,  # it would take Latin-2 for cp1250, whose letters differ
+        compat_names=False,
+    )
+    unsure = guesses[0]["confidence"] < _LITTLE_EVIDENCE
+    scores: dict[str, float] = {}
+    for guess in guesses:
+        if name := guess["encoding"]:
+            name = codecs.lookup(name).name
+            name = _SUPERSETS.get(name, name)
+            scores.setdefault(name, guess["confidence"] * (_ODDS.get(name, 1) if unsure else 1))
+    ranked = sorted(scores, key=scores.__getitem__, reverse=True)
+    for name in ranked:
+        close = scores[name] >= 0.6 * scores[ranked[0]]
+        if close and not _MISREAD.search(data[:_SAMPLE].decode(name, "replace").rstrip("\ufffd")):
+            return name
+    return ranked[0] if ranked else None
 
 
 def _mend_utf8(name: str, data: bytes, report: Report) -> str | None:

@@ -33,31 +33,35 @@ _ELLIPSIS = re.compile(r"\.(?: ?\.){2,}")
 _SHOWN = SHOW_APOSTROPHE | str.maketrans(BREAKS, " " * len(BREAKS))
 
 
+def shorten(raw: str, length: int = 16 * _MAX_LENGTH) -> str:
+    """A gap of at most `length` + 1 characters, which keeps its ends and its strongest break."""
+    half = length // 2
+    return raw if len(raw) <= length else raw[:half] + _space(raw) + raw[-half:]
+
+
 def tidy(raw: str, chars: bool, unspaced: bool) -> str:
     """The kept form of a gap as it stands in a text."""
-    gap = _SPACE.sub(lambda found: _space(found[0]), raw)
-    gap = _ELLIPSIS.sub("…", _DASH.sub("—", _RULE.sub("", gap)))
-    gap = _SPACE.sub(lambda found: _space(found[0]), _printable(gap))
-    if len(gap) > _MAX_LENGTH:
-        half = _MAX_LENGTH // 2
-        gap = _SPACE.sub(
-            lambda found: _space(found[0]), gap[:half] + _space(gap) + _printable(gap[-half:])
-        )
+    gap = _ELLIPSIS.sub("…", _DASH.sub("—", _RULE.sub("", _single_spaced(shorten(raw)))))
+    gap = _single_spaced(_printable(shorten(_single_spaced(_printable(gap)), _MAX_LENGTH)))
     if gap in ("- ", "— ", "-" + VERSE) and raw.lstrip("-—").startswith("\n"):
         gap = gap[0]  # a line was wrapped after a hyphen or a dash
     if unspaced and raw != " ":
         gap = gap.replace(" ", "")
-    return gap if chars or gap == raw else keep_apart(gap)
+    return gap + " " if not chars and gap != raw and joins_words(gap) else gap
 
 
-def keep_apart(gap: str) -> str:
-    """A gap that has lost characters, with a space if it would now join its two words."""
-    return gap + " " if len(gap) <= 1 and gap in APOSTROPHES + HIDDEN_APOSTROPHES + ".," else gap
+def joins_words(gap: str) -> bool:
+    """Whether a gap that has lost characters might now make one word of its neighbours."""
+    return len(gap) <= 1 and gap in APOSTROPHES + HIDDEN_APOSTROPHES + ".,"
 
 
 def shown(gap: str) -> str:
     """A kept gap as ordinary text."""
     return gap.translate(_SHOWN)
+
+
+def _single_spaced(gap: str) -> str:
+    return _SPACE.sub(lambda found: _space(found[0]), gap)
 
 
 def _space(text: str) -> str:

@@ -11,9 +11,11 @@ _START = re.compile(
 _END = re.compile(
     r"\n[ *]*End of (?:the |this )?(?:copyrighted )?Project\s+Gutenberg", re.IGNORECASE
 )
+_NAME = re.compile("G(?:utenberg|UTENBERG)")
 _CREDIT = re.compile(
     r"\s*(?:Produced by|E-?text prepared by|This e-?(?:text|book) was|Transcribed (?:by|from)"
-    r"|(?:Original )?Transcriber.s notes?)|.*?(?:Gutenberg|pgdp\.net|Distributed\s+Proofread)",
+    r"|(?:Original )?Transcriber.s notes?)"
+    r"|.*?(?:Gutenberg|pgdp\.net|Distributed\s+Proofread|Anonymous Volunteer)",
     re.IGNORECASE | re.DOTALL,
 )
 _FRONT = 12_000  # characters after the header in which credits are looked for
@@ -28,29 +30,27 @@ def strip_gutenberg(name: str, text: str, separator: str, report: Report) -> str
     if not start and end == len(text):
         return text
     report.remark("Dropped Project Gutenberg's header and licence from {}.", name)
-    # One file may hold several books, each with its own header.
-    following = _START.search(text, end)
-    rest = ""
-    if following:
-        rest = "\n" * text.count("\n", end, following.start())
-        rest += strip_gutenberg(name, text[following.start() :], separator, Report())
-    middle = min(begin + _FRONT, end)
-    front = separator.join(
-        "\n" * paragraph.count("\n")
-        if len(paragraph) < 800 and _CREDIT.match(paragraph)
-        else paragraph
-        for paragraph in text[begin:middle].split(separator)
-    )
-    return "".join(("\n" * text.count("\n", 0, begin), front, text[middle:end], rest))
+    parts: list[str] = []
+    done = 0
+    while True:
+        middle = min(begin + _FRONT, end)
+        front = separator.join(map(_without_credit, text[begin:middle].split(separator)))
+        parts += "\n" * text.count("\n", done, begin), front, text[middle:end]
+        # One file may hold several books, each with its own header.
+        start = _START.search(text, end)
+        if not start:
+            return "".join(parts)
+        done, begin, end = end, start.end(), _licence_start(text, start.end())
+
+
+def _without_credit(paragraph: str) -> str:
+    credit = len(paragraph) < 800 and _CREDIT.match(paragraph)
+    return "\n" * paragraph.count("\n") if credit else paragraph
 
 
 def _licence_start(text: str, begin: int) -> int:
     # Searching for the name is many times faster than trying the pattern on every line.
-    ends = [len(text)]
-    for word in "Gutenberg", "GUTENBERG":
-        at = text.find(word, begin)
-        while 0 <= at < ends[-1]:
-            if found := _END.search(text, max(at - 80, begin), at + len(word)):
-                ends.append(found.start())
-            at = text.find(word, at + 1)
-    return min(ends)
+    for name in _NAME.finditer(text, begin):
+        if found := _END.search(text, max(name.start() - 80, begin), name.end()):
+            return found.start()
+    return len(text)

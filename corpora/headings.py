@@ -18,6 +18,11 @@ _LABEL = re.compile(
     rf"|часть|книга) +(?:\d+|{_ROMAN}|{_COUNTED})\b(?P<title>.*)",
     re.IGNORECASE | re.DOTALL,
 )
+# As in: BOOK I. (Folio), CHAPTER II. (Right Whale).—In one respect this is...
+RUN_IN = re.compile(
+    rf"\s*(?:(?:BOOK|CHAPTER|PART|SECTION)\s+(?:\d+|{_ROMAN})\b\.?"
+    r"(?:\s*\([^()]{1,60}\))?[.,]?\s*)+(?:—|--)"
+)
 _NUMBER = re.compile(rf"(?:\d{{1,3}}|{_ROMAN})\.?")
 _HAN_LABEL = re.compile(r"第[\d〇零一二三四五六七八九十百千]+[回章卷節节部篇話话](?:\s.{0,40})?")
 _ENDINGS = STOPS + PAUSES + DASHES + "\"'”’»«“」』"
@@ -50,7 +55,7 @@ def is_heading(paragraph: str, shouting: bool) -> bool:
         return not shouting
     if any(f"{stop} " in text[4:] for stop in ".!?") or text[0].islower():
         return False
-    return "\n" not in text and text != text.lower() and _is_title(text.split(), text)
+    return text != text.lower() and _is_title(text.split(), text)
 
 
 def is_contents(paragraph: str) -> bool:

@@ -17,7 +17,7 @@ from corpora.gaps import (
     SHOW_APOSTROPHE,
     STOPS,
     VERSE,
-    keep_apart,
+    joins_words,
     shown,
 )
 from corpora.quotes import find_marks
@@ -67,8 +67,8 @@ def write_gap(gap: str, paired: int, role: Role, bound: bool, style: Style) -> J
         closing = "".join(c for c in closing if c in _TRAILING or c in closers)
     else:
         closing = _pause(closing, closed, style)
-        if not style.chars and closing + opening != gap and not opening:
-            closing = keep_apart(closing)
+        if not style.chars and closing + opening != gap and joins_words(closing + opening):
+            closing += " "
     if bound:
         case = Case.CAPITAL
     elif VERSE in gap or (lost_opener and re.search(_PAUSE_OR_DASH, closing)):
@@ -80,22 +80,30 @@ def write_gap(gap: str, paired: int, role: Role, bound: bool, style: Style) -> J
 
 
 def _without_strays(gap: str, paired: int, role: Role) -> tuple[str, str, bool, bool]:
-    """The gap's two sides, whether a closing mark was kept, and whether an opening one was not."""
+    """The gap's two sides, whether a closing mark outlasts its ! or ?, and whether an opening
+    mark was dropped.
+    """
     characters = list(gap)
     split = len(gap.rstrip(_LEADING))
     if role is Role.INNER and not split:
         split = len(gap)
-    closed = lost_opener = False
+    closed = lost_opener = exclaimed = False
     for at, glyph, opens in reversed(find_marks(gap)):
         if paired >> at & 1:
-            closed |= not opens
+            closed |= not (opens or exclaimed)
             split = at if opens else split
         elif glyph not in EXCLAMATIONS:
             characters[at] = ""
             lost_opener |= opens
+        exclaimed |= glyph in EXCLAMATIONS
+    for at in range(split, len(gap)):
+        if gap[at] in EXCLAMATIONS and not paired >> at & 1:
+            characters[at] = ""
     closing, opening = "".join(characters[:split]), "".join(characters[split:])
     if role is Role.LAST:
-        closing = re.split(f"[{DOCUMENT}{LINE}{PARAGRAPH}]", closing)[0]
+        # What comes after a break belongs to the next sentence, unless it closes a quote.
+        kept = len("".join(characters[: paired.bit_length()]))
+        closing = closing[:kept] + re.split(f"[{DOCUMENT}{LINE}{PARAGRAPH}]", closing[kept:])[0]
     return closing, opening, closed, lost_opener
 
 
@@ -115,10 +123,10 @@ def _ending(closing: str, gap: str, role: Role, style: Style) -> str:
 def _pause(closing: str, closed: bool, style: Style) -> str:
     """A gap within a sentence."""
     pause = re.sub(f"[{BREAKS}]", "" if style.unspaced else " ", closing)
-    if not closed and len(pause) > 1:
+    if not closed:
         # "Oh! said Alice" would read as a sentence that begins in lower case.
         comma = "" if re.search(_PAUSE_OR_DASH, pause) else ","
         pause = re.sub(f" ?[{EXCLAMATIONS}]+", comma, pause)
-    pause = re.sub(" +(?=[ ,.)])", "", pause)
+    pause = re.sub(" +(?=[ ,)]|\\. )", "", pause)
     pause = re.sub(f"(?:[{PAUSES}] ?)+(?=[{PAUSES}])", "", pause)
     return re.sub("—(?:[ ,]*—)+", "—", pause)

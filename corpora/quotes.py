@@ -33,7 +33,7 @@ _CLOSED_BY = _BRACKETS | _QUOTES
 _MARK = re.compile("[" + re.escape("".join([*_CLOSED_BY, *_BRACKETS.values()])) + "]")
 
 _ELIDED_START = re.compile(r"t(is|was|were|will|would|wixt|ween|il|ill)|em|gainst|neath|\d0s")
-_ELIDED_END = re.compile(r".*s|.*in|o|an|th|tho|thro|ol|d|t")
+_ELIDED_END = re.compile(r".*s|.*in|o|an|th|tho|thro|ol|qu|[dlnt]")
 
 
 class Mark(NamedTuple):
@@ -78,7 +78,9 @@ def hide_apostrophes(
     places = np.flatnonzero(np.array([bool(marks) for marks in singles])[gaps])
     numbers: dict[str, int] = {}
     open_quote = False
-    for place, gap in zip(places.tolist(), gaps[places].tolist(), strict=True):
+    found = gaps[places].tolist()
+    closer_next = [*(not singles[gap][0].opens for gap in found), False][1:]
+    for place, gap, closes_later in zip(places.tolist(), found, closer_next, strict=True):
         text = texts[gap]
         for at, glyph, opens in singles[gap]:
             if opens:
@@ -91,7 +93,7 @@ def hide_apostrophes(
                 elides = (
                     at == 0
                     and place > 0
-                    and not open_quote
+                    and (closes_later or not open_quote)
                     and _ELIDED_END.fullmatch(vocabulary[tokens[place - 1]])
                 )
             if elides:
@@ -117,4 +119,4 @@ def _opens(left: str, glyph: str, right: str) -> bool:
         if space_left and left[-1] in STOPS + PAUSES:
             return False
         return glyph in "“‘„‚«‹`" or (glyph in "\"'»" and right[:1] in ("…", *DASHES))
-    return left[-1:] in (":", "：", "(", *DASHES) or (glyph in "«‹" and not left + right)
+    return left[-1:] in (":", "：", "(", *DASHES) or (glyph in "«‹" and not right)

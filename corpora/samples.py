@@ -38,11 +38,12 @@ def sample_files(name: str) -> list[tuple[str, bytes]]:
 
 def nltk_files(address: str) -> list[tuple[str, bytes]]:
     """An installed NLTK corpus, or one file of it, as plain UTF-8 text. Downloads nothing."""
-    import nltk.corpus
+    from nltk.corpus.reader import CorpusReader
+    from nltk.corpus.util import LazyCorpusLoader
 
     name, _, wanted = address.partition("/")
-    reader = vars(nltk.corpus).get(name)
-    if not isinstance(reader, nltk.corpus.LazyCorpusLoader | nltk.corpus.CorpusReader):
+    reader = vars(importlib.import_module("nltk.corpus")).get(name)
+    if not isinstance(reader, LazyCorpusLoader | CorpusReader):
         raise CorpusError(
             f"NLTK has no corpus called {name!r}. Try nltk:gutenberg, or see the list at "
             "https://www.nltk.org/nltk_data/"

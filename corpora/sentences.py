@@ -31,10 +31,13 @@ _ABBREVIATIONS = _words(
 )
 # These are abbreviations only before a number.
 _NUMBERED = _words("no nos nr vol vols p pp art sec ch chap fig op mar jun jul sep стр")
+# A short text cannot show that these are not names.
+_STARTERS = _words("i we you he she it they the this that there then but and what")
 
 _MAX_ABBREVIATION = 5  # letters; Punkt's score all but rules out longer ones
 _MIN_STOPS = 4  # fewer show nothing either way
-_PUNKT_WORDS = 20_000
+_RARELY = 0.05
+_PUNKT_WORDS = 10_000
 _PUNKT_EXAMPLES = 12
 _PUNKT_CONTEXT = 12
 
@@ -58,7 +61,8 @@ def find_bounds(
 ) -> NDArray[np.bool_]:
     """For each gap, whether it lies between sentences.
 
-    `capital_share` is how often each word of the vocabulary has a capital in mid-sentence.
+    `capital_share` is how often each word of the vocabulary has a capital in mid-sentence,
+    or a half if it is never there.
     """
     signals = np.array([_signal(text, chars) for text in words.gap_texts], np.uint8)[words.gaps]
     signals[0] = signals[-1] = _ENDS
@@ -69,11 +73,12 @@ def find_bounds(
     stop = signal == _FULL_STOP
     # Where most sentences begin in lower case, case says nothing: "really? yes".
     file = np.searchsorted(file_starts, at, side="right") - 1
-    votes = np.bincount(file, np.where(lower, 1, -1) * np.where(stop, 1, 1e-9))
-    bounds[at] = stop | ~lower | ((signal == _EXCLAIMS) & (votes[file] > 0))
+    opening = _ask(lambda word: word[0].islower(), words.spellings, words.written[file_starts[:-1]])
+    votes = opening - 0.5 + np.bincount(file, np.where(lower, 1, -1) * stop, len(opening))
+    careless = votes[file] > 0
+    bounds[at] = stop | ~lower | ((signal == _EXCLAIMS) & careless)
     if not chars:
-        at = at[stop]
-        bounds[at] = _stop_ends_sentence(words, at, capital_share)
+        bounds[at[stop]] = _stop_ends_sentence(words, at[stop], capital_share, careless[stop])
     return bounds
 
 
@@ -91,32 +96,37 @@ def _signal(gap: str, chars: bool) -> int:
     if mark == "…":
         return _ENDS_BEFORE_CAPITAL if PARAGRAPH in gap or not chars else _GOES_ON
     if mark.isascii() and not chars and not re.search(r"[\s—]", gap[ending.rindex(mark) :]):
-        # Inside U.S.A. or example.org, unless a space was merely forgotten after ! or ?.
-        return _GOES_ON if mark == "." else _ENDS_BEFORE_CAPITAL
+        # Inside U.S.A. or example.org, unless a space was merely forgotten.
+        return _GOES_ON if gap.endswith((".", ".-", "./")) else _ENDS_BEFORE_CAPITAL
     if mark not in FULL_STOPS:
         return _EXCLAIMS
     return _FULL_STOP if mark == "." and gap[0] == "." and PARAGRAPH not in gap else _ENDS
 
 
 def _stop_ends_sentence(
-    words: Words, at: NDArray[np.intp], capital_share: NDArray[np.float64]
+    words: Words,
+    at: NDArray[np.intp],
+    capital_share: NDArray[np.float64],
+    careless: NDArray[np.bool_],
 ) -> NDArray[np.bool_]:
+    """Whether each full stop does; `careless` ones are in a file that does without capitals."""
     before, after = words.tokens[at - 1], words.tokens[at]
-    abbreviations = _ABBREVIATIONS | _learn_abbreviations(words, at)
-    doubtful = _ask(
-        lambda word: word in abbreviations or (len(word) <= 2 and word.isdigit()),
-        words.vocabulary,
-        before,
-    )
-    doubtful |= _ask(_is_initial, words.spellings, words.written[at - 1])
-    doubtful |= _ask(lambda word: len(word) == 1, words.vocabulary, before) & _ask(
-        lambda gap: gap == ".", words.gap_texts, words.gaps[at - 1]
-    )
     capital = _ask(lambda word: word[0].isupper(), words.spellings, words.written[at])
-    caseless = _ask(lambda word: word.upper() == word.lower(), words.vocabulary, after)
     number = _ask(lambda word: word[0].isdigit(), words.vocabulary, after)
-    starts = (capital & (capital_share[after] < 0.05)) | (caseless & ~number)
-    starts |= _ask(lambda word: word == "i", words.vocabulary, after)
+    # The next word looks like a sentence's first if its capital has no other reason.
+    starts = capital & (capital_share[after] < _RARELY)
+    starts |= capital & _ask(_STARTERS.__contains__, words.vocabulary, after)
+    starts |= ~number & _ask(lambda word: word.upper() == word.lower(), words.vocabulary, after)
+
+    titled = _ask(lambda word: word[0].isupper(), words.spellings, words.written[at - 1])
+    runs_on = ~starts & ~careless & (~capital | (titled & (capital_share[after] > 0.6)))
+    abbreviations = _ABBREVIATIONS | _learn_abbreviations(words, at, runs_on)
+    doubtful = _ask(abbreviations.__contains__, words.vocabulary, before)
+    doubtful |= _ask(_is_initial, words.spellings, words.written[at - 1])
+    letter = _ask(lambda word: len(word) == 1 and word != "i", words.vocabulary, before)
+    doubtful |= letter & _ask(lambda gap: gap == ".", words.gap_texts, words.gaps[at - 1])
+    ordinal = _ask(lambda word: len(word) <= 2 and word.isdigit(), words.vocabulary, before)
+    doubtful |= (letter | ordinal) & ~careless
     never = _ask(_TITLES.__contains__, words.vocabulary, before)
     never |= number & _ask(_NUMBERED.__contains__, words.vocabulary, before)
     return ~never & (starts | ~doubtful)
@@ -126,8 +136,11 @@ def _is_initial(word: str) -> bool:
     return len(word) == 1 and word.isupper() and word != "I"
 
 
-def _learn_abbreviations(words: Words, stops: NDArray[np.intp]) -> set[str]:
-    """Ask Punkt about the short words that nearly always have a stop and are not yet known.
+def _learn_abbreviations(
+    words: Words, stops: NDArray[np.intp], runs_on: NDArray[np.bool_]
+) -> set[str]:
+    """Ask Punkt about unlisted short words that nearly always have a stop, and after which the
+    sentence mostly seems to run on. About any other word its answer would change little.
 
     Importing NLTK takes longer than reading most corpora, so it waits for such a word, and
     Punkt trains on a bounded excerpt: those words in context, then the middle of the corpus.
@@ -136,6 +149,7 @@ def _learn_abbreviations(words: Words, stops: NDArray[np.intp]) -> set[str]:
     before = words.tokens[stops - 1]
     stopped = np.bincount(before, minlength=size)
     usually = (stopped >= _MIN_STOPS) & (stopped >= 0.8 * np.bincount(words.tokens, minlength=size))
+    usually &= 2 * np.bincount(before[runs_on], minlength=size) > stopped
     known = _TITLES | _ABBREVIATIONS | _NUMBERED
     suspects = {
         word: token
@@ -143,6 +157,7 @@ def _learn_abbreviations(words: Words, stops: NDArray[np.intp]) -> set[str]:
         if 1 < len(word := words.vocabulary[token]) <= _MAX_ABBREVIATION
         and word.isalpha()
         and word not in known
+        and not re.fullmatch("[ivx]+", word)
     }
     if not suspects:
         return set()

@@ -5,13 +5,15 @@ import io
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 from corpora.errors import CorpusError
 from corpora.limits import MAX_BYTES
 from corpora.report import Report, listing
 from corpora.texts import Layout, Text, one_line
+
+Cells = Callable[[int], Iterator[str]]  # a column, by its number
 
 _TEXT_HEADER = re.compile(
     r"(full.?)?text|body|content|(message|tweet|lyric|sentence|line|quote|token|poem|review)s?"
@@ -40,6 +42,9 @@ def read_csv(name: str, text: str, column: str | None, report: Report) -> Text:
     widths = {at: sum(bool(cell.strip()) for cell in rows[at]) for at in filled[:_SAMPLE_ROWS]}
     usual = Counter(reversed(widths.values())).most_common(1)[0][0]
     top = next(at for at, width in widths.items() if width >= min(usual, 2))
+    if usual == 1:
+        named = (at for at in filled[:5] if _TEXT_HEADER.fullmatch(rows[at][0].strip().lower()))
+        top = next(named, top)
     header = [cell.strip() for cell in rows[top]]
     below = [rows[at] for at in filled[:_SAMPLE_ROWS] if at > top]
     if _is_header(header, below, column):
@@ -48,20 +53,20 @@ def read_csv(name: str, text: str, column: str | None, report: Report) -> Text:
     else:
         header = [""] * len(header)
     header = [label or str(at) for at, label in enumerate(header, 1)]
-    cells = [
-        [""] * top + [row[at] if at < len(row) else "" for row in rows[top:]]
-        for at in range(len(header))
-    ]
-    return _column(name, header, cells, column, report)
+    rows[:top] = [[]] * top
+    return _column(
+        name, header, lambda at: (row[at] if at < len(row) else "" for row in rows), column, report
+    )
 
 
 def read_json(name: str, text: str, column: str | None, report: Report) -> Text:
     records = [dict(_fields(record, "", 0)) for record in _records(name, text)]
-    header = list(dict.fromkeys(key for record in records for key in record))[:1000]
+    header = list(dict.fromkeys(key for record in records for key in record))
     if not header:
         return Text("")
-    cells = [[record.get(key, "") for record in records] for key in header]
-    return _column(name, header, cells, column, report)
+    return _column(
+        name, header, lambda at: (record.get(header[at], "") for record in records), column, report
+    )
 
 
 def _rows(text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:
@@ -155,9 +160,7 @@ def _fields(value: object, path: str, depth: int) -> Iterator[tuple[str, str]]:
         )
 
 
-def _column(
-    name: str, header: list[str], cells: list[list[str]], column: str | None, report: Report
-) -> Text:
+def _column(name: str, header: list[str], cells: Cells, column: str | None, report: Report) -> Text:
     labels = [label.casefold() for label in header]
     choices = listing([label[:30] for label in header], 20)
     if column is None:
@@ -178,12 +181,14 @@ def _column(
         at = int(column) - 1
     else:
         raise CorpusError(f"{name} has no column {column!r}. Give --column one of: {choices}.")
-    return Text("\n".join(map(one_line, cells[at])), Layout.ROWS)
+    return Text("\n".join(map(one_line, cells(at))), Layout.ROWS)
 
 
-def _text_columns(labels: list[str], cells: list[list[str]]) -> list[int]:
+def _text_columns(labels: list[str], cells: Cells) -> list[int]:
     """The columns that could be meant: those named as text, else those with many words."""
     named = [at for at, label in enumerate(labels) if _TEXT_HEADER.fullmatch(label)]
-    words = [len(_WORD.findall(" ".join(column[:_SAMPLE_ROWS]))) for column in cells]
-    wordy = [at for at, count in enumerate(words) if count * 3 >= max(words)]
+    samples = (" ".join(islice(cells(at), _SAMPLE_ROWS)) for at in range(len(labels)))
+    words = [len(_WORD.findall(sample)) for sample in samples]
+    most = max(words)
+    wordy = [at for at, count in enumerate(words) if count * 3 >= most]
     return [at for at in named if words[at]] or wordy
