@@ -1,8 +1,113 @@
 """`phrasewright serve`."""
 
+import re
+import socket
+from pathlib import Path
+from typing import Any
+
 import click
 
+from corpora.options import DEFAULT_SOURCE
+from phrasewright.cli.console import console
+from phrasewright.cli.flags import SOURCES_HELP, model_flags, open_model
+from phrasewright.errors import BadInput
+from phrasewright.service.listening import Listener
 
-@click.command()
-def serve() -> None:
-    """Not yet."""
+_ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+")
+
+
+@click.command(epilog=SOURCES_HELP)
+@click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    show_default=True,
+    help="0 takes a free one.",
+)
+@click.option(
+    "--workers", type=click.IntRange(1, 256), default=1, show_default=True, help="Processes."
+)
+@click.option(
+    "--api-key",
+    metavar="KEY",
+    envvar="PHRASEWRIGHT_API_KEY",
+    show_envvar=True,
+    help="Require the header Authorization: Bearer KEY.",
+)
+@click.option("--no-auth", is_flag=True, help="Serve other machines without an API key.")
+@click.option(
+    "--allow-host",
+    metavar="NAME",
+    multiple=True,
+    help="Without a key, also answer to this host name. May be repeated.",
+)
+@click.option(
+    "--cors",
+    metavar="ORIGIN",
+    multiple=True,
+    help="Let this web site call the API from a browser. May be repeated.",
+)
+@click.option("--access-log", is_flag=True, help="Log each request.")
+@model_flags()
+def serve(
+    host: str,
+    port: int,
+    workers: int,
+    api_key: str | None,
+    no_auth: bool,
+    allow_host: tuple[str, ...],
+    cors: tuple[str, ...],
+    access_log: bool,
+    **flags: Any,
+) -> None:
+    """Serve the web page and the REST API.
+
+    The sources become the model called `default`. Models that clients add are kept in
+    PHRASEWRIGHT_HOME.
+
+    \b
+    Examples:
+      phrasewright serve
+      phrasewright serve moby-dick.txt --port 8080
+      PHRASEWRIGHT_API_KEY=secret phrasewright serve --host 0.0.0.0 --workers 4
+    """
+    if api_key is not None and not re.fullmatch("[!-~]+", api_key):
+        raise BadInput("--api-key must be ASCII without spaces, and not empty.", "api_key")
+    origins = tuple(map(_origin, cors))
+    listener = Listener(host, port, may_be_public=no_auth or api_key is not None)
+    model = open_model(flags)
+    console.progress("Warming up")
+    from phrasewright.service.guard import Access
+    from phrasewright.service.model_routes import label
+    from phrasewright.service.running import Setup, default_record, run
+
+    names = (host, *allow_host, *([socket.gethostname()] if no_auth else []))
+    access = Access(api_key, tuple(name.lower() for name in names), origins)
+    default = default_record(model, label([*map(_shown, flags["sources"] or [DEFAULT_SOURCE])]))
+
+    def ready() -> None:
+        if default.info and default.info.phrases == "0":
+            console.note("This model allows no phrase as it is. A request will say what would.")
+        console.clear()
+        click.echo(f"Phrasewright is at {listener.url} (Ctrl-C stops it)")
+
+    run(model, Setup(default, access, access_log), listener, workers, ready)
+
+
+def _origin(given: str) -> str:
+    origin = given.lower().removesuffix("/")
+    if not _ORIGIN.fullmatch(origin):
+        raise BadInput(
+            f"--cors {given} is not an origin. Write a scheme and a host, such as "
+            "https://example.org or http://localhost:3000, or * for every site.",
+            "cors",
+        )
+    return origin
+
+
+def _shown(source: str) -> str:
+    """A source's name, without the folders that lead to it."""
+    from corpora.sources import display_name
+
+    return "stdin" if source == "-" else display_name(Path(source).resolve().name)

@@ -1,0 +1,194 @@
+"""The bodies of requests and replies. Steering and settings come from `phrasewright.request`."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from corpora.options import SAMPLES
+from phrasewright.errors import Suggestion
+from phrasewright.limits import MAX_LENGTH, MAX_MIDI_PHRASES
+from phrasewright.request import CopyLimit, Options, Request, Settings, Steering, Words
+from phrasewright.results import Fork, Info, Melody, Option, Phrase
+
+DEFAULT = "default"
+
+Format = Literal["json", "jsonl", "midi"]
+Status = Literal["queued", "building", "ready", "failed", "cancelled"]
+Code = Literal[
+    "bad_input",
+    "busy",
+    "forbidden",
+    "internal",
+    "interrupted",
+    "no_phrase",
+    "not_allowed",
+    "not_found",
+    "not_ready",
+    "over_limit",
+    "storage",
+    "too_large",
+    "unauthorized",
+]
+Tokens = Annotated[list[Words], Field(min_length=1, max_length=MAX_LENGTH, fail_fast=True)]
+_Row = Annotated[list[str], Field(fail_fast=True)]
+
+
+class Named(Settings):
+    name: str | None = Field(default=None, max_length=200, description="A label for the model.")
+
+
+class NewModel(Named):
+    """A corpus, as exactly one of `text`, `sample` and `sequences`, and how to build from it."""
+
+    text: str | None = Field(default=None, min_length=1, description="The corpus itself.")
+    sample: str | None = Field(
+        default=None, description=f"A built-in corpus: {', '.join(SAMPLES)}."
+    )
+    sequences: Annotated[list[_Row], Field(min_length=1, fail_fast=True)] | None = Field(
+        default=None, description="A list of tokens for each document. Notes are as in `F#4:1/2`."
+    )
+
+
+class UploadedModel(Named):
+    """A corpus as files, and how to build from it."""
+
+    files: list[Annotated[bytes, Field(json_schema_extra={"format": "binary"})]] = Field(
+        min_length=1, description="Books, tables, archives or melodies. A name tells its format."
+    )
+
+
+class PhrasesRequest(Request):
+    """Which phrases to give, and in what form."""
+
+    format: Format | None = Field(
+        default=None, description="By default, as the Accept header says, or else JSON."
+    )
+
+
+class OptionsRequest(Steering):
+    """Steering, and the position to list the words of."""
+
+    position: int = Field(
+        ge=-MAX_LENGTH, le=MAX_LENGTH, description="1 is the first word, -1 the last."
+    )
+    limit: int | None = Field(default=None, ge=1, description="List only the likeliest.")
+
+
+class TraceRequest(Steering):
+    """Steering, and a phrase that meets it."""
+
+    tokens: Tokens
+
+
+class CheckRequest(Options):
+    """A text to compare with the corpus."""
+
+    text: str
+    max_copy: CopyLimit | None = Field(
+        default=None, description="The longest run that passes. By default, the model's."
+    )
+
+
+class MidiRequest(Options):
+    """Melodies, each a list of notes such as `F#4:1/2`."""
+
+    phrases: list[Tokens] = Field(min_length=1, max_length=MAX_MIDI_PHRASES, fail_fast=True)
+
+
+@dataclass
+class Error:
+    """`field` is the option to blame. A suggestion's `changes`, laid over the request, work."""
+
+    code: Code
+    message: str
+    field: str | None
+    suggestions: list[Suggestion]
+
+
+@dataclass
+class ErrorReply:
+    error: Error
+
+
+@dataclass
+class ModelRecord:
+    """A model and how its build went. `progress` lists the stages so far."""
+
+    id: str
+    name: str
+    status: Status
+    created: str = field(metadata={"json_schema_extra": {"format": "date-time"}})
+    progress: list[str]
+    error: Error | None
+    info: Info | None
+
+    @property
+    def pending(self) -> bool:
+        return self.status in ("queued", "building")
+
+
+@dataclass
+class ModelsReply:
+    models: list[ModelRecord]
+
+
+@dataclass
+class Health:
+    status: Literal["ok"]
+
+
+@dataclass
+class Sample:
+    name: str
+    description: str
+
+
+@dataclass
+class SamplesReply:
+    samples: list[Sample]
+
+
+@dataclass
+class PhraseInPieces(Phrase):
+    """`pieces` has, for each token, what comes before it, the word as written and what follows."""
+
+    pieces: list[tuple[str, str, str]]
+
+
+@dataclass
+class MelodyInPieces(Melody, PhraseInPieces):
+    """A melody with its `pieces`."""
+
+
+AnyPhrase = Phrase | Melody | PhraseInPieces | MelodyInPieces
+
+
+@dataclass
+class PhrasesReply:
+    """`seed` repeats the result. `notes` tell, for one, why there are fewer than `n`."""
+
+    phrases: list[AnyPhrase]
+    seed: int
+    notes: list[str]
+
+
+@dataclass
+class CountReply:
+    """A decimal string, since a count can pass 2^53."""
+
+    count: str
+
+
+@dataclass
+class OptionsReply:
+    """`total` is the number of words possible, of which `options` has the likeliest."""
+
+    position: int
+    total: int
+    options: list[Option]
+
+
+@dataclass
+class TraceReply:
+    forks: list[Fork]

@@ -1,0 +1,28 @@
+"""Does before the first request what would make it slow."""
+
+from contextlib import suppress
+
+from corpora.sources import Sequences
+from phrasewright.errors import PhrasewrightError
+from phrasewright.model import Model
+
+_ROWS = [["red", "fox", "runs", "home"], ["old", "fox", "runs", "away"]]
+
+
+def warm(model: Model) -> None:
+    """Load or compile the kernels of every route, and weigh the model's plainest request."""
+    # A corpus of its own reaches them all cheaply, even when the model allows no phrase.
+    small = Model.build(
+        Sequences("foxes", _ROWS), cache=False, length=4, ngram=2, max_copy=3, form="folded"
+    )
+    [phrase] = small.generate(best=True)
+    small.generate(contains="fox")
+    small.count()
+    small.options(2)
+    small.trace(phrase.tokens)
+    small.check(phrase.text)
+    with suppress(PhrasewrightError):
+        small.generate(start="red", end="home")
+    with suppress(PhrasewrightError):
+        [phrase] = model.generate(seed=0)
+        model.trace(phrase.tokens)
