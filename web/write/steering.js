@@ -1,0 +1,75 @@
+// The steering form: the options that suit the corpus, the common ones first.
+
+import { $, $$, el, fill } from "../shared/dom.js";
+import { field } from "../shared/fields.js";
+import { optionsFor } from "../shared/options.js";
+import { edit, state, steer, watch } from "../shared/state.js";
+import { unitOf } from "../shared/wording.js";
+
+let fields = [];
+
+function build() {
+  const info = state.model?.info;
+  fields = (info ? optionsFor(info) : []).map(([name, option]) => {
+    const { unit = unitOf(info), usual = info[name] ?? (option.type === "switch" ? false : null) } =
+      option;
+    const onChange = (value) => steer({ [name]: String(value) === String(usual) ? null : value });
+    const made = field(`option-${name}`, { ...option, unit, sources: info.sources }, onChange);
+    return { ...made, name, usual, group: option.group };
+  });
+  const groups = Map.groupBy(fields, ({ group }) => group);
+  fill(
+    $("#steering-fields"),
+    [...groups].map(([group, members]) => {
+      const grid = el(
+        "div",
+        { class: "fields" },
+        members.map(({ element }) => element),
+      );
+      return group ? el("details", {}, el("summary", {}, group), grid) : grid;
+    }),
+  );
+}
+
+function show() {
+  const { seed, ...steering } = state.request;
+  const values = { ...state.request, at: state.pins };
+  for (const { name, usual, element, show } of fields) {
+    show(values[name] ?? usual);
+    element.classList.toggle("set", name in steering);
+  }
+  const steered = Object.keys(steering).length > 0 || state.pins.length > 0;
+  $("#reset").setAttribute("aria-disabled", !steered);
+  $("#steer").classList.toggle("set", steered);
+}
+
+function markFault() {
+  for (const input of $$("#steering [aria-invalid]")) input.removeAttribute("aria-invalid");
+  const { field: name } = state.problem ?? {};
+  if (name !== "at" && name in state.request) {
+    document.getElementById(`option-${name}`)?.setAttribute("aria-invalid", "true");
+  }
+}
+
+/** On a narrow screen the form is a sheet, which the toolbar opens. */
+function setSheet(open) {
+  $("#steer").setAttribute("aria-expanded", open);
+  $("#steering").classList.toggle("open", open);
+  if (open) $("#reset").focus();
+}
+
+export function startSteering() {
+  $("#reset").addEventListener("click", ({ currentTarget }) => {
+    if (currentTarget.ariaDisabled === "true") return;
+    edit({ request: { seed: state.request.seed }, pins: [] });
+  });
+  $("#steer").addEventListener("click", () => setSheet($("#steer").ariaExpanded !== "true"));
+  $("#steering").addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape") return;
+    setSheet(false);
+    $("#steer").focus();
+  });
+  watch(["model"], build);
+  watch(["model", "request", "pins"], show);
+  watch(["problem"], markFault);
+}
