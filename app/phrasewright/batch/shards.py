@@ -1,0 +1,75 @@
+"""The unit of work, and what is asked of those who do it."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import numpy as np
+
+from phrasewright.batch.jobs import blaming
+from phrasewright.errors import as_bad_input
+from phrasewright.formats import Format, encode
+from phrasewright.model import Model
+from phrasewright.plan import Draws
+from phrasewright.request import Request
+from phrasewright.stream import BATCH
+
+
+@dataclass(frozen=True)
+class Shard:
+    """Rows `first:first + rows` of a job. `drawn` has them if they depend on earlier rows."""
+
+    job: str
+    request: Request
+    format: Format
+    first: int
+    rows: int
+    drawn: Draws | None = None
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """A shard's file. `searched` tells whether drawing it fell back on search."""
+
+    job: str
+    first: int
+    rows: int
+    searched: bool
+    sha256: str
+    data: bytes
+
+
+class Workers(Protocol):
+    def make(self, model: Path, shards: Iterator[Shard]) -> Iterator[Encoded]:
+        """Each shard once, in any order, taking only a few ahead of those given back."""
+
+
+def make_shard(model: Model, shard: Shard) -> Encoded:
+    with blaming(shard.job), as_bad_input("shard_size"):
+        stream = model.stream(**shard.request.model_dump(exclude_unset=True))
+        batches = [
+            Draws(shard.drawn.paths[at : at + BATCH])
+            if shard.drawn
+            else stream.part(shard.first + at, min(BATCH, shard.rows - at))
+            for at in range(0, shard.rows, BATCH)
+        ]
+        data = b"".join(encode(stream.plan, batches, shard.format))
+    searched = any(draws.searched for draws in batches)
+    checksum = hashlib.sha256(data).hexdigest()
+    return Encoded(shard.job, shard.first, shard.rows, searched, checksum, data)
+
+
+def regroup(batches: Iterable[Draws], size: int) -> Iterator[Draws]:
+    """The same rows in batches of exactly `size`, but for the last."""
+    held, count = [], 0
+    for draws in batches:
+        held.append(draws.paths)
+        count += len(draws.paths)
+        if count >= size:
+            paths, whole = np.concatenate(held), count - count % size
+            yield from (Draws(paths[at : at + size]) for at in range(0, whole, size))
+            held, count = [paths[whole:]], count - whole
+    if count:
+        yield Draws(np.concatenate(held))
