@@ -1,7 +1,7 @@
 """Depth-first search, as a kernel that can stop anywhere and be called again.
 
 Each decision fixes a variable; on the way back, that value is removed instead. The adaptive order
-takes the variable with the fewest values for its share in past failures (dom/wdeg), and restarts
+takes the variable with the fewest values for its share in past failures (dom/wdeg), and can restart
 on a growing budget of failures. Restarts end at the first solution, so the run that finds it goes
 on to meet every solution exactly once.
 """
@@ -15,8 +15,9 @@ from mddcore.domains import Records, contains, discard, inlined, kernel, move, r
 from mddcore.layer import Ints
 from mddcore.network import FAILED, PAUSED, Network, propagate
 
-FIRST_RESTART = 100
-RESTART_GROWTH = 1.5
+# A run may fail this often, and this share of all earlier failures more. Short runs escape a bad
+# first choice, at the price of a few times the failures on a proof that there is no solution.
+RUN_FAILURES, RUN_GROWTH = 20, 0.15
 # Lehmer's generator, with the constants of Park, Miller and Stockmeyer.
 MODULUS, MULTIPLIER = 2**31 - 1, 48271
 
@@ -48,14 +49,13 @@ class Tree(NamedTuple):
     weights: NDArray[np.float64]
 
 
-def make_tree(network: Network, adaptive: bool, seed: int | None) -> Tree:
+def make_tree(network: Network, adaptive: bool, restarts: bool, seed: int | None) -> Tree:
     progress = np.zeros(1, PROGRESS)
     progress["adaptive"] = adaptive
-    progress["restart"] = FIRST_RESTART if adaptive else np.inf
+    progress["restart"] = RUN_FAILURES if adaptive and restarts else np.inf
     if seed is not None:
-        progress["random"] = 1 + int(np.random.SeedSequence(seed).generate_state(1)[0]) % (
-            MODULUS - 1
-        )
+        (scrambled,) = np.random.SeedSequence(seed).generate_state(1)
+        progress["random"] = 1 + scrambled % (MODULUS - 1)
     degrees = np.diff(network.watch_starts)
     progress["finished"] = not network.domains.cells[: len(degrees)].all()
     return Tree(progress, np.zeros(len(degrees), DECISION), degrees.astype(np.float64))
@@ -132,7 +132,7 @@ def explore(network: Network, tree: Tree, rows: Ints, goal: int) -> None:
             _blame(network, tree)
         else:
             if progress.failures >= progress.restart and progress.solutions == 0:
-                progress.restart = progress.failures * RESTART_GROWTH
+                progress.restart = progress.failures * (1 + RUN_GROWTH) + RUN_FAILURES
                 if progress.depth > 0:
                     restore(domains, tree.path[0].mark)
                     progress.depth, progress.open = 0, tree.path[0].open

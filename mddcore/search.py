@@ -147,7 +147,8 @@ class Search:
         self, network: Network, order: Order, seed: int | None, limit: int, deadline: float
     ) -> None:
         self._network, self._limit, self._deadline = network, limit, deadline
-        self._tree = make_tree(network, order == "adaptive", seed)
+        # A search for every solution walks a whole tree anyway, so restarts would only add to it.
+        self._tree = make_tree(network, order == "adaptive", limit < NO_LIMIT, seed)
         self._progress = self._tree.progress[0]
         variables = len(self._tree.path)
         self._rows = np.empty((max(1, BATCH_VALUES // variables), variables), np.int32)

@@ -69,18 +69,18 @@ def test_solutions_equal_brute_force(seed):
         assert list(problem.solutions(order="input")) == expected
         assert problem.count() == len(expected)
         for options in OPTIONS:
-            found = list(problem.solutions(**options))
-            assert sorted(found) == expected
+            found = list(problem.solutions(10**6, **options))
+            assert sorted(found) == sorted(problem.solutions(**options)) == expected
             assert list(problem.solutions(3, **options)) == found[:3]
             assert problem.solve(**options) == (found[0] if found else None)
 
 
 @pytest.mark.parametrize("options", OPTIONS)
 def test_restarts_neither_lose_nor_repeat_a_solution(options, monkeypatch):
-    monkeypatch.setattr(branching, "FIRST_RESTART", 1)
-    found = list(queens(9).solutions(**options))
+    monkeypatch.setattr(branching, "RUN_FAILURES", 1)
+    found = list(queens(9).solutions(1000, **options))
     assert len(found) == len(set(found)) == 352
-    assert pigeons(6).solutions(**options).count() == 0
+    assert pigeons(6).solve(**options) is None
 
 
 @pytest.mark.parametrize("seed", range(5))
