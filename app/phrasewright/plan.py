@@ -40,7 +40,7 @@ class Plan:
 
     def size(self) -> int:
         masses, roots = self.weighing.masses, self.weighing.roots
-        arrays = masses.values, masses.weights, masses.classes, masses.moves
+        arrays = masses.values, masses.weights, masses.classes, masses.moves, *masses[3:5]
         return sum(array.nbytes for array in arrays) + sum(32 * len(r.labels) for r in roots)
 
     @cached_property

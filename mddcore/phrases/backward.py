@@ -1,89 +1,109 @@
 """The kernels of the backward pass, each of which fills part of one plane.
 
-Each is compiled twice over, once with the ring fixed at `REAL`, so that the usual case pays
-nothing for the others.
+The two large ones are compiled twice over, once with the ring fixed at `REAL`, so that the usual
+case pays nothing for the others.
 """
 
 import math
+from typing import NamedTuple
 
-from mddcore.layer import Ints
-from mddcore.phrases.diagram import Diagram, Floats
+from mddcore.layer import Ints, unsigned
+from mddcore.phrases.diagram import Diagram, Floats, Nodes
 from mddcore.phrases.kernels import inlined, kernel, wide
 from mddcore.phrases.semiring import REAL, minus, plus, times, zero
-from mddcore.phrases.steps import Masses, Steps, list_arcs, mass_after, mass_of, weight_of
+from mddcore.phrases.steps import Leavings, Masses, mass_after, mass_leaving, mass_of, weight_of
+
+
+class Scratch(NamedTuple):
+    """For the plane in hand: the mass through each arc, and what each node inherits."""
+
+    arcs: Floats
+    inherited: Floats
 
 
 @inlined
-def _inherited(
-    ring: int, diagram: Diagram, masses: Masses, plane: int, node: int, steps: Steps
-) -> float:
-    """The mass of the labels that `node` leaves to its fallback."""
-    nodes = diagram.nodes
-    fallback = wide(nodes.fallbacks[node])
-    if fallback < 0:
-        return zero(ring)
-    first, last = nodes.offsets[node], nodes.offsets[node + 1]
+def _inherit(ring: int, nodes: Nodes, node: int, whole: float, scratch: Scratch) -> float:
+    """The mass of the labels that `node` leaves to its fallback, whose own mass is `whole`."""
+    fallback = nodes.fallbacks[node]
+    own, last = nodes.offsets[node], nodes.offsets[node + 1]
     overridden = zero(ring)
-    for arc in range(first, last):
-        label = nodes.labels[arc]
-        mass = mass_after(ring, masses, plane, label, nodes.targets[nodes.shadows[arc]])
-        overridden = plus(
-            ring, overridden, times(ring, weight_of(ring, masses, plane, label), mass)
-        )
-    rest = minus(ring, masses.values[masses.slots[plane] + fallback], overridden)
-    if not math.isnan(rest):
-        return rest
-    own, empty = nodes.labels[first:last], wide(0)
-    return list_arcs(
-        wide(ring), diagram, masses, plane, fallback, own, math.inf, steps, empty, zero(ring)
-    )[1]
+    for arc in range(own, last):
+        overridden = plus(ring, overridden, scratch.arcs[unsigned(nodes.shadows[unsigned(arc)])])
+    rest = minus(ring, whole, overridden, math.nan)
+    if math.isnan(rest):
+        rest = scratch.inherited[fallback]
+        for arc in range(nodes.offsets[fallback], nodes.offsets[fallback + 1]):
+            if own < last and nodes.shadows[own] == arc:
+                own += 1
+            else:
+                rest = plus(ring, rest, scratch.arcs[arc])
+    return rest
 
 
 @inlined
 def _weigh_nodes(
-    ring: int, diagram: Diagram, masses: Masses, plane: int, count: int, steps: Steps
+    ring: int, nodes: Nodes, masses: Masses, plane: int, count: int, scratch: Scratch
 ) -> None:
-    nodes, slot = diagram.nodes, masses.slots[plane]
+    offsets = nodes.offsets[masses.first_nodes[plane] :]
+    values, first = masses.values[masses.slots[plane] :], offsets[0]
+    # A loop of its own, with no branch to mispredict, lets the cache misses overlap.
+    for arc in range(first, offsets[count]):
+        label = nodes.labels[unsigned(arc)]
+        mass = mass_after(masses, plane, label, nodes.targets[unsigned(arc)])
+        scratch.arcs[unsigned(arc - first)] = times(
+            ring, weight_of(ring, masses, plane, label), mass
+        )
     for node in range(count):
-        row = masses.first_nodes[plane] + node
-        heaviest = others = zero(ring)
-        for arc in range(nodes.offsets[row], nodes.offsets[row + 1]):
-            label = nodes.labels[arc]
-            mass = mass_after(ring, masses, plane, label, nodes.targets[arc])
-            mass = times(ring, weight_of(ring, masses, plane, label), mass)
-            others = plus(ring, others, min(mass, heaviest))
+        heaviest = lighter = zero(ring)
+        for arc in range(offsets[node] - first, offsets[node + 1] - first):
+            mass = scratch.arcs[unsigned(arc)]
+            lighter = plus(ring, lighter, min(mass, heaviest))
             heaviest = max(mass, heaviest)
         if len(nodes.fallbacks):
-            others = plus(ring, others, _inherited(ring, diagram, masses, plane, node, steps))
-            masses.values[slot + masses.spare + node] = others
-        masses.values[slot + node] = plus(ring, others, heaviest)
+            inherited = zero(ring)
+            if nodes.fallbacks[node] >= 0:
+                inherited = _inherit(ring, nodes, node, values[nodes.fallbacks[node]], scratch)
+            scratch.inherited[node] = inherited
+            values[masses.spare + node] = lighter = plus(ring, lighter, inherited)
+        values[node] = plus(ring, lighter, heaviest)
 
 
 @kernel
 def weigh_nodes(
-    ring: int, diagram: Diagram, masses: Masses, plane: int, count: int, steps: Steps
+    ring: int, nodes: Nodes, masses: Masses, plane: int, count: int, scratch: Scratch
 ) -> None:
     """Fill in the masses of a plane's `count` nodes, given the planes below."""
     if ring == REAL:
-        _weigh_nodes(wide(REAL), diagram, masses, plane, count, steps)
+        _weigh_nodes(wide(REAL), nodes, masses, plane, count, scratch)
     else:
-        _weigh_nodes(ring, diagram, masses, plane, count, steps)
+        _weigh_nodes(ring, nodes, masses, plane, count, scratch)
+
+
+@inlined
+def _weigh_heads(
+    ring: int, diagram: Diagram, masses: Masses, plane: int, known: Leavings, first: int, last: int
+) -> None:
+    trails = diagram.trails
+    leavings = known.values[known.rows[plane]]
+    # Again the scattered reads get a loop of their own, which serves every trail through a place.
+    end = trails.head_places[last] + 1 if last < len(trails.head_places) else len(leavings)
+    for place in range(trails.head_places[first], end):
+        leavings[unsigned(place)] = mass_leaving(ring, trails, masses, plane, place)
+    values = masses.values[masses.slots[plane] + trails.first_head :]
+    for head in range(unsigned(first), unsigned(last)):
+        place, depth = wide(trails.head_places[head]), wide(trails.head_depths[head])
+        values[head] = mass_of(ring, diagram, masses, plane, place, depth, known)
 
 
 @kernel
 def weigh_heads(
-    ring: int, diagram: Diagram, masses: Masses, plane: int, first: int, last: int
+    ring: int, diagram: Diagram, masses: Masses, plane: int, known: Leavings, first: int, last: int
 ) -> None:
-    """Fill in the masses of some of a plane's heads, given its nodes and the planes below."""
-    trails = diagram.trails
-    slot = masses.slots[plane] + trails.first_head
-    for head in range(first, last):
-        place, depth = wide(trails.head_places[head]), wide(trails.head_depths[head])
-        if ring == REAL:
-            mass = mass_of(wide(REAL), diagram, masses, plane, place, depth)
-        else:
-            mass = mass_of(ring, diagram, masses, plane, place, depth)
-        masses.values[slot + head] = mass
+    """Fill in the masses of one or more of a plane's heads, given its nodes and those below."""
+    if ring == REAL:
+        _weigh_heads(wide(REAL), diagram, masses, plane, known, first, last)
+    else:
+        _weigh_heads(ring, diagram, masses, plane, known, first, last)
 
 
 @kernel

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mddcore.layer import Ints
-from mddcore.phrases.diagram import NOWHERE, Diagram, Floats
+from mddcore.phrases.diagram import Diagram, Floats
 from mddcore.phrases.kernels import inlined, kernel, wide
-from mddcore.phrases.semiring import REAL, plus, times, zero
+from mddcore.phrases.semiring import REAL, identities, plus, times, zero
 from mddcore.phrases.steps import Masses, mass_after, mass_of, settle, weight_of
 from mddcore.phrases.weighing import Root, Weighing
 
@@ -36,7 +36,7 @@ class _Pools(NamedTuple):
 def label_shares(weighing: Weighing, root: Root, variable: int) -> Floats:
     """For each label, the probability that a path from `root` has it at `variable`."""
     ring, diagram = weighing.ring, weighing.diagram
-    nothing = 0.0 if ring == REAL else -np.inf
+    nothing, _ = identities(ring)
     shares = np.full(len(diagram.entries), nothing)
     # Scaled so that a flow times its state's mass is a probability.
     first = root.logs - root.log_total
@@ -55,7 +55,7 @@ def label_shares(weighing: Weighing, root: Root, variable: int) -> Floats:
 def _advance(weighing: Weighing, flows: _Flows, height: int, shares: Floats) -> _Flows:
     """The flows one label later. Adds to `shares` unless that is empty."""
     ring, diagram, _, masses, _ = weighing
-    nothing = 0.0 if ring == REAL else -np.inf
+    nothing, _ = identities(ring)
     (first, last), (first_below, last_below) = map(diagram.node_range, (height, height - 1))
     width = last_below - first_below + len(diagram.trails.head_places)
     planes = np.flatnonzero(np.bincount(flows.planes))
@@ -100,7 +100,7 @@ def _ride(
             pools.barred[arc] = plus(ring, pools.barred[arc], amount)
         elif node >= 0:
             pools.nodes[node] = plus(ring, pools.nodes[node], amount)
-        below = wide(masses.moves[plane, masses.classes[label]] if label >= 0 else NOWHERE)
+        below = wide(masses.moves[plane, masses.trail_classes[state]])
         if below < 0 or depth + 1 == trails.window:
             continue
         amount = times(ring, amount, weight_of(ring, masses, plane, label))
@@ -148,7 +148,7 @@ def _spread(
             label, target = nodes.labels[arc], nodes.targets[arc]
             if flow == zero(ring):
                 continue
-            mass = mass_after(ring, masses, plane, label, target)
+            mass = mass_after(masses, plane, label, target)
             if mass > zero(ring):
                 flow = times(ring, flow, weight_of(ring, masses, plane, label))
                 below = masses.moves[plane, masses.classes[label]] - lowest

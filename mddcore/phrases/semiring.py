@@ -44,19 +44,21 @@ def plus(ring: int, left: float, right: float) -> float:
 
 
 @inlined
-def minus(ring: int, whole: float, part: float) -> float:
-    """`whole` without `part` of its terms, or NaN where that would cancel.
-
-    A result is therefore zero only when every remaining term is.
-    """
+def minus(ring: int, whole: float, part: float, otherwise: float) -> float:
+    """`whole` without `part` of its terms, or `otherwise` where the difference would cancel."""
     if ring == REAL:
-        return whole - part if part <= whole * _MOST_OF else math.nan
+        return whole - part if part <= whole * _MOST_OF else otherwise
     if ring > REAL:
         return whole - part if part <= whole else whole - part + ring
     if part == -math.inf:
         return whole
     if ring == BEST:
-        return whole if part < whole else math.nan
+        return whole if part < whole else otherwise
     if part > whole + _LOG_MOST_OF:
-        return math.nan
+        return otherwise
     return whole + math.log1p(-math.exp(part - whole))
+
+
+def identities(ring: int) -> tuple[float, float]:
+    """`zero` and `one`, for Python."""
+    return (0.0, 1.0) if ring >= REAL else (-math.inf, 0.0)

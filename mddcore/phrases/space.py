@@ -93,8 +93,9 @@ class Space:
 def estimate_arcs(folded: Diagram, variables: int) -> int:
     """Roughly the arcs that the chain would build, in time linear in the corpus.
 
-    In the explicit form a state has an arc for each way to go on from its context. Heads at
-    one place mostly reduce to one node, so each place is counted once for each way to reach it.
+    The chain starts with three diagrams of windows, each with up to an arc a layer for every
+    position. Then each layer has every folded state, with an arc for each way on from its
+    context; on books, reduction and dead ends take half or more of those.
     """
     nodes, trails = folded.nodes, folded.trails
     contexts = np.arange(trails.first_head, dtype=np.int32)
@@ -110,4 +111,4 @@ def estimate_arcs(folded: Diagram, variables: int) -> int:
         np.einsum("i,i", ways, degrees[trails.nodes], dtype=np.int64)
     )
     windows = 3 * size * min(trails.window, variables)
-    return windows + in_layer * (variables - 1)
+    return windows + in_layer * (variables - 1) // 2

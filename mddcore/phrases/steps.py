@@ -1,12 +1,11 @@
 """What can follow a state, and with what mass. Every pass and sampler is built on these."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.layer import Ints, Longs
-from mddcore.phrases.diagram import NOWHERE, Diagram, Floats
+from mddcore.layer import Ints, Longs, unsigned
+from mddcore.phrases.diagram import NOWHERE, Diagram, Floats, Trails
 from mddcore.phrases.kernels import inlined, kernel, wide
 from mddcore.phrases.semiring import minus, one, plus, times, zero
 
@@ -18,18 +17,30 @@ class Masses(NamedTuple):
     """For each plane of a guide and each state, the total weight of the ways to finish.
 
     A label of class `classes[label]` leads from a plane to `moves[plane, class]`, and weighs
-    `weights[label]` times `scales[plane]`. A plane's states are at `values[slots[plane]:]`, and
-    its first node is `first_nodes[plane]`. In the folded form each node's mass without its
-    heaviest arc follows, `spare` further on, for when taking that arc away would cancel.
+    `weights[label]` times `scales[plane]`. `trail_classes` and `trail_weights` repeat these by
+    corpus position, so that a trail reads them in order.
+
+    A plane's states are at `values[slots[plane]:]`, and its first node is `first_nodes[plane]`.
+    The value before them is zero, the mass of `NOWHERE`. In the folded form, `spare` further on
+    is each node's mass without its heaviest arc, for when taking that arc away would cancel.
     """
 
     moves: Ints
     classes: Ints
     weights: Floats
+    trail_classes: Ints
+    trail_weights: Floats
     scales: Floats
     slots: Longs
     first_nodes: Longs
     spare: int
+    values: Floats
+
+
+class Leavings(NamedTuple):
+    """`mass_leaving` at every position, as row `rows[plane]`, for the planes last weighed."""
+
+    rows: Longs
     values: Floats
 
 
@@ -51,16 +62,14 @@ def steps_buffer(diagram: Diagram) -> Steps:
 
 @inlined
 def weight_of(ring: int, masses: Masses, plane: int, label: int) -> float:
-    return times(ring, masses.weights[label], masses.scales[plane])
+    return times(ring, masses.weights[unsigned(label)], masses.scales[unsigned(plane)])
 
 
 @inlined
-def mass_after(ring: int, masses: Masses, plane: int, label: int, target: int) -> float:
+def mass_after(masses: Masses, plane: int, label: int, target: int) -> float:
     """The mass of a numbered `target`, in the plane that `label` leads to."""
-    below = masses.moves[plane, masses.classes[label]]
-    if below < 0 or target < 0:
-        return zero(ring)
-    return float(masses.values[masses.slots[below] + target])
+    below = masses.moves[unsigned(plane), unsigned(masses.classes[unsigned(label)])]
+    return float(masses.values[unsigned(masses.slots[below] + target if below >= 0 else 0)])
 
 
 @inlined
@@ -79,75 +88,46 @@ def settle(diagram: Diagram, state: int, depth: int) -> tuple[int, int]:
 
 
 @inlined
+def mass_leaving(ring: int, trails: Trails, masses: Masses, plane: int, place: int) -> float:
+    """The mass of the ways on from a position, other than the one that the corpus takes."""
+    at, values = unsigned(place), masses.values
+    slot = masses.slots[unsigned(plane)] + trails.nodes[at]
+    below = masses.moves[unsigned(plane), unsigned(masses.trail_classes[at])]
+    weight = times(ring, masses.trail_weights[at], masses.scales[unsigned(plane)])
+    staying = values[unsigned(masses.slots[below] + trails.targets[at] if below >= 0 else 0)]
+    whole, lighter = values[unsigned(slot)], values[unsigned(slot + masses.spare)]
+    return minus(ring, whole, times(ring, weight, staying), lighter)
+
+
+@inlined
 def mass_of(
-    ring: int, diagram: Diagram, masses: Masses, plane: int, state: int, depth: int
+    ring: int,
+    diagram: Diagram,
+    masses: Masses,
+    plane: int,
+    state: int,
+    depth: int,
+    known: Leavings | None = None,
 ) -> float:
     """A node's mass is stored. A trail's is summed over the places where one can leave it."""
     trails, values = diagram.trails, masses.values
     total, carried = zero(ring), one(ring)
-    while depth > 0 and plane != END and trails.depths[state] < depth:
-        label, node = trails.labels[state], trails.nodes[state]
-        below, weight = NOWHERE, zero(ring)
-        if label >= 0:
-            below = masses.moves[plane, masses.classes[label]]
-            weight = weight_of(ring, masses, plane, label)
-        if node >= 0:
-            leaving = values[masses.slots[plane] + node]
-            if below >= 0 and trails.targets[state] >= 0:
-                staying = values[masses.slots[below] + trails.targets[state]]
-                leaving = minus(ring, leaving, times(ring, weight, staying))
-                if math.isnan(leaving):
-                    leaving = values[masses.slots[plane] + masses.spare + node]
-            total = plus(ring, total, times(ring, carried, leaving))
+    while depth > 0 and plane != END and trails.depths[unsigned(state)] < depth:
+        at, here = unsigned(state), unsigned(plane)
+        if known is None:
+            leaving = mass_leaving(ring, trails, masses, plane, state)
+        else:
+            leaving = known.values[unsigned(known.rows[here]), at]
+        total = plus(ring, total, times(ring, carried, leaving))
+        below = masses.moves[here, unsigned(masses.trail_classes[at])]
         if below < 0 or depth + 1 == trails.window:
             return total
-        carried = times(ring, carried, weight)
+        carried = times(ring, carried, times(ring, masses.trail_weights[at], masses.scales[here]))
         plane, state, depth = below, state + 1, depth + 1
     if plane == END:
         return plus(ring, total, carried)
     node, _ = settle(diagram, state, depth)
     return plus(ring, total, times(ring, carried, values[masses.slots[plane] + node]))
-
-
-@kernel
-def list_arcs(
-    ring: int,
-    diagram: Diagram,
-    masses: Masses,
-    plane: int,
-    node: int,
-    without: Ints,
-    enough: float,
-    steps: Steps,
-    count: int,
-    total: float,
-) -> tuple[int, float]:
-    """Append the live arcs of `node` and its fallbacks, but for the ascending labels `without`.
-
-    Adds their weighted masses to `total`, and stops once that passes `enough`. Nothing is
-    subtracted, so a forbidden or dead arc is never listed.
-    """
-    nodes = diagram.nodes
-    while node >= 0:
-        row = masses.first_nodes[plane] + node
-        first, last = nodes.offsets[row], nodes.offsets[row + 1]
-        skipped = 0
-        for arc in range(first, last):
-            label = nodes.labels[arc]
-            if skipped < len(without) and without[skipped] == label:
-                skipped += 1
-                continue
-            mass = mass_after(ring, masses, plane, label, nodes.targets[arc])
-            if mass > zero(ring):
-                steps.labels[count], steps.masses[count] = label, mass
-                steps.states[count], steps.depths[count] = nodes.targets[arc], 0
-                count += 1
-                total = plus(ring, total, times(ring, weight_of(ring, masses, plane, label), mass))
-                if total > enough:
-                    return count, total
-        without = nodes.labels[first:last]
-        node = nodes.fallbacks[node] if len(nodes.fallbacks) else NOWHERE
-    return count, total
 
 
 @kernel
@@ -161,21 +141,40 @@ def list_steps(
     enough: float,
     steps: Steps,
 ) -> int:
-    """Fill `steps` with those that still lead to a whole phrase, until they weigh `enough`."""
-    trails = diagram.trails
+    """Fill `steps` with those that still lead to a whole phrase, until they weigh over `enough`.
+
+    Each is judged by its own mass, never by a difference, so none is forbidden or dead.
+    """
+    nodes, trails = diagram.nodes, diagram.trails
     state, depth = settle(diagram, state, depth)
-    count, total = wide(0), zero(ring)
-    node, without = state, trails.labels[:0]
+    count, total = 0, zero(ring)
+    node, overridden = state, trails.labels[:0]
     if depth > 0:
-        node, without = trails.nodes[state], trails.labels[state : state + 1]
-        label = without[0]
-        below = masses.moves[plane, masses.classes[label]] if label >= 0 else NOWHERE
+        node, overridden = trails.nodes[state], trails.labels[state : state + 1]
+        below = wide(masses.moves[plane, masses.trail_classes[state]])
         if below >= 0 and depth + 1 < trails.window:
             mass = mass_of(ring, diagram, masses, below, state + 1, depth + 1)
             if mass > zero(ring):
-                steps.labels[0], steps.masses[0] = label, mass
+                steps.labels[0], steps.masses[0] = overridden[0], mass
                 steps.states[0], steps.depths[0] = state + 1, depth + 1
-                count, total = 1, times(ring, weight_of(ring, masses, plane, label), mass)
+                count, total = 1, times(ring, weight_of(ring, masses, plane, overridden[0]), mass)
+    while node >= 0 and total <= enough:
+        row = masses.first_nodes[plane] + node
+        first, last = nodes.offsets[row], nodes.offsets[row + 1]
+        skipped = 0
+        for arc in range(first, last):
+            label = nodes.labels[arc]
+            if skipped < len(overridden) and overridden[skipped] == label:
+                skipped += 1
+                continue
+            mass = mass_after(masses, plane, label, nodes.targets[arc])
+            if mass > zero(ring):
+                steps.labels[count], steps.masses[count] = label, mass
+                steps.states[count], steps.depths[count] = nodes.targets[arc], 0
+                count += 1
+                total = plus(ring, total, times(ring, weight_of(ring, masses, plane, label), mass))
                 if total > enough:
-                    return count
-    return list_arcs(ring, diagram, masses, plane, node, without, enough, steps, count, total)[0]
+                    break
+        overridden = nodes.labels[first:last]
+        node = nodes.fallbacks[node] if len(nodes.fallbacks) else NOWHERE
+    return count
