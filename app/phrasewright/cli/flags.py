@@ -29,8 +29,8 @@ def model_flags(*types: type[Options]) -> Callable[[Command], Command]:
     Values are passed on as typed, so that the option types alone decide what is valid.
     """
     fields: dict[str, FieldInfo] = {}
-    for options in [*types, Settings]:
-        fields |= {name: f for name, f in options.model_fields.items() if name not in fields}
+    for declared in [*(options.model_fields for options in types), Settings.model_fields]:
+        fields |= {name: field for name, field in declared.items() if name not in fields}
     decorators = [
         click.argument("sources", nargs=-1, metavar="[SOURCE]...", shell_complete=_complete_source),
         *(_option(name, field) for name, field in fields.items()),

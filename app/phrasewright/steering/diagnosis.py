@@ -25,18 +25,35 @@ def explain(plan: Plan) -> NoPhrase:
     query = plan.query
     if plan.weighing.roots:
         message = "No phrase was found that fits without repeating an n-gram."
-        changes = chain([{"allow_repeats": True}], _looser(query))
+        changes = chain([{"allow_repeats": True}], _one_looser(query))
         return NoPhrase(message, "allow_repeats", _suggest(query, changes))
     if lacking := next((c for c in query.constraints if c.unknown), None):
         return _unknown_word(query, lacking)
+    message, culprits = _blame(query)
+    suggestions = _suggest(query, _one_looser(query)) or _suggest(query, _two_looser(query), 1)
+    if culprits or not suggestions:
+        suggestions += _suggest(query, _fewer(query, culprits), 1)
+    looser = [option for suggestion in suggestions for option in suggestion.changes]
+    return NoPhrase(
+        message, culprits[0].option if culprits else next(iter(looser), None), suggestions
+    )
+
+
+def _blame(query: Query) -> tuple[str, list[Constraint]]:
+    """Why nothing fits, and the constraints at fault. With none, the sizes are."""
+    for constraint in query.constraints if query.whole else []:
+        if why := _never_at_bound(query, constraint):
+            return f"No phrase fits {constraint}: {why}, and --fragment lifts that rule.", [
+                constraint
+            ]
     bare = _without(query, query.constraints)
     if not query.constraints or not _fits(query, bare):
-        changes = chain(_looser(query), _looser_without(query, bare))
-        return NoPhrase(*_shape_fault(query, bare), _suggest(query, changes))
-    culprits, message = _culprits(query)
-    suggestions = _suggest(query, _looser(query), _SUGGESTIONS - 1)
-    dropped = chain((_without(query, [c]) for c in culprits), [_without(query, culprits), bare])
-    return NoPhrase(message, culprits[0].option, suggestions + _suggest(query, dropped, 1))
+        return _size_fault(query, bare), []
+    *others, last = culprits = _culprits(query)
+    if not others:
+        return f"No phrase fits {last}.", culprits
+    named = ", ".join(map(str, others[:_SUSPECTS]))
+    return f"No phrase fits {named} and {last} together.", culprits[::-1]
 
 
 def _unknown_word(query: Query, constraint: Constraint) -> NoPhrase:
@@ -55,40 +72,33 @@ def _unknown_word(query: Query, constraint: Constraint) -> NoPhrase:
         rest = _without(query, [constraint])[constraint.option]
         return {constraint.option: value if rest is None else [*rest, value]}
 
-    dropped = _without(query, [c for c in query.constraints if c.unknown])
-    suggestions = _suggest(query, chain(map(respelled, near), [dropped]))
+    lacking = [c for c in query.constraints if c.unknown]
+    suggestions = _suggest(query, map(respelled, near)) + _suggest(query, _fewer(query, lacking), 1)
     return NoPhrase(message, constraint.option, suggestions)
 
 
-def _shape_fault(query: Query, bare: Changes) -> tuple[str, str]:
-    """Why no phrase exists even without steering, and the option to blame."""
+def _size_fault(query: Query, bare: Changes) -> str:
+    """Why no phrase exists even without steering."""
     shape = query.shape
     length = query.steering.length or shape.lengths[0]
     if not len(query.grams):
-        return f"No phrase exists: the corpus has no run of {shape.ngram} tokens.", "ngram"
+        return f"No phrase exists: the corpus has no run of {shape.ngram} tokens."
     if query.whole and _fits(query, bare | {"fragment": True}):
-        return f"No phrase of length {length} begins and ends where a sentence does.", "fragment"
+        return f"No phrase of length {length} begins and ends where a sentence does."
     return (
         f"No phrase exists at --length {length} --ngram {shape.ngram} --max-copy {shape.max_copy}: "
-        "the corpus is too small, or repeats too few of its own runs.",
-        "max_copy",
+        "the corpus is too small, or repeats too few of its own runs."
     )
 
 
-def _culprits(query: Query) -> tuple[list[Constraint], str]:
+def _culprits(query: Query) -> list[Constraint]:
     """A set of constraints that allows no phrase, as small as a bounded search can make it."""
     culprits = list(query.constraints)
     for suspect in query.constraints[:_SUSPECTS]:
         others = [c for c in query.constraints if c is suspect or c not in culprits]
         if len(culprits) > 1 and not _fits(query, _without(query, others)):
             culprits.remove(suspect)
-    if len(culprits) > 1:
-        named = ", ".join(map(str, culprits[:-1][:_SUSPECTS]))
-        return culprits[::-1], f"No phrase fits {named} and {culprits[-1]} together."
-    [culprit] = culprits
-    if query.whole and (why := _never_at_bound(query, culprit)):
-        return culprits, f"No phrase fits {culprit}: {why}, and --fragment lifts that rule."
-    return culprits, f"No phrase fits {culprit}."
+    return culprits
 
 
 def _never_at_bound(query: Query, constraint: Constraint) -> str:
@@ -117,27 +127,35 @@ def _without(query: Query, constraints: Iterable[Constraint]) -> Changes:
     return changes
 
 
-def _looser(query: Query) -> Iterator[Changes]:
-    """Changes that keep every constraint, the mildest first, and then several at once."""
-    shape = query.shape
+def _one_looser(query: Query) -> Iterator[Changes]:
+    """Single changes that keep every constraint, the mildest first."""
+    ngram = query.shape.ngram
+    yield from _higher_limit(query)
     if query.whole:
         yield {"fragment": True}
-    yield from _higher_limit(query)
     yield from _other_length(query, {})
-    for ngram in dict.fromkeys([shape.ngram - 1, shape.ngram // 2, 2]):
-        if 2 <= ngram < shape.ngram and _fits(query, {"ngram": ngram}):
-            yield {"ngram": ngram}
-            return
-    if shape.ngram > 2:
-        yield from _other_length(query, {"ngram": 2})
+    shorter = (n for n in dict.fromkeys([ngram - 1, ngram // 2, 2]) if 2 <= n < ngram)
+    yield from islice(({"ngram": n} for n in shorter if _fits(query, {"ngram": n})), 1)
+
+
+def _two_looser(query: Query) -> Iterator[Changes]:
+    """Another length, together with the loosest of the other settings."""
+    loosest: Changes = {"ngram": 2} if query.shape.ngram > 2 else {}
+    if loosest:
+        yield from _other_length(query, loosest)
     if query.whole:
-        yield from _other_length(query, {"ngram": 2, "fragment": True})
+        yield from _other_length(query, loosest | {"fragment": True})
 
 
-def _looser_without(query: Query, dropped: Changes) -> Iterator[Changes]:
-    if dropped:
+def _fewer(query: Query, culprits: list[Constraint]) -> Iterator[Changes]:
+    """Ever more constraints left out, and at last other sizes too."""
+    yield from (_without(query, [culprit]) for culprit in culprits[:_SUSPECTS])
+    if len(culprits) > 1:
+        yield _without(query, culprits)
+    if dropped := _without(query, query.constraints):
+        yield dropped
         bare = Query(query.engine, query.steering.but(**dropped))
-        yield from (dropped | changes for changes in _looser(bare))
+        yield from (dropped | changes for changes in chain(_one_looser(bare), _two_looser(bare)))
 
 
 def _higher_limit(query: Query) -> Iterator[Changes]:
