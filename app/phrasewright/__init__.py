@@ -7,6 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from phrasewright.errors import BadInput, NoPhrase, OverLimit, PhrasewrightError, Suggestion
+from phrasewright.files import place_kernels as _place_kernels
+
+_place_kernels()  # before anything imports numba
 
 __all__ = [
     "BadInput",

@@ -21,6 +21,15 @@ def home() -> Path:
     return user_data_path("phrasewright", appauthor=False)
 
 
+def place_kernels() -> None:
+    """Give numba somewhere to keep compiled code when the install folder is read-only.
+
+    Its own second choice is the user's cache folder, and it fails if that is read-only too.
+    """
+    if not os.access(Path(__file__).parent, os.W_OK):
+        os.environ.setdefault("NUMBA_CACHE_DIR", str(home() / "kernels"))
+
+
 def refuse_to_overwrite(output: Path, sources: Iterable[str]) -> None:
     """Check, before any work, that `output` can be a file and is none of the sources."""
     if output.is_dir() or not output.parent.is_dir():
