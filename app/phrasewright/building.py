@@ -68,7 +68,7 @@ def build(sources: Sequence[Source], settings: Settings, cached: bool, progress:
 
         corpus = read_corpus(gathered, options, progress)
     del gathered
-    built = _build_diagram(_index(corpus, progress), settings, fingerprint, progress)
+    built = build_from(corpus, settings, fingerprint, progress)
     if cached:
         try:
             cache.keep(built, entry)
@@ -77,9 +77,12 @@ def build(sources: Sequence[Source], settings: Settings, cached: bool, progress:
     return built
 
 
-def _index(corpus: Corpus, progress: Progress) -> Library:
+def build_from(
+    corpus: Corpus, settings: Settings, fingerprint: str = "", progress: Progress = lambda _: None
+) -> Built:
     progress(f"Indexing {len(corpus.tokens):,} tokens")
-    return Library(corpus, build_index(corpus.tokens, corpus.starts))
+    library = Library(corpus, build_index(corpus.tokens, corpus.starts))
+    return _build_diagram(library, settings, fingerprint, progress)
 
 
 def _reshape(built: Built, asked: Settings, progress: Progress) -> Built:
