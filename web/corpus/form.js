@@ -5,7 +5,7 @@ import { $, fill } from "../shared/dom.js";
 import { field } from "../shared/fields.js";
 import { SETTINGS } from "../shared/options.js";
 import { update } from "../shared/state.js";
-import { counted, grouped } from "../shared/wording.js";
+import { grouped } from "../shared/wording.js";
 
 const NAME_CHARACTERS = 40;
 
@@ -30,10 +30,8 @@ async function filesBody(files) {
     const message = `That is ${megabytes(bytes)}, and this server takes ${megabytes(upload_bytes)}. Choose less.`;
     throw new Refusal({ code: "too_large", message });
   }
-  const others = files.length > 1 ? ` and ${counted(files.length - 1, "other")}` : "";
   const body = new FormData();
-  const values = { name: files[0].name + others, ...settings() };
-  for (const [name, value] of Object.entries(values)) body.append(name, value);
+  for (const [name, value] of Object.entries(settings())) body.append(name, value);
   for (const file of files) body.append("files", file);
   return body;
 }

@@ -1,12 +1,12 @@
 // Shows what the service refused, above the shelf.
 
 import { Refusal } from "../shared/api.js";
-import { $, el, fill } from "../shared/dom.js";
+import { $, el, fill, reveal } from "../shared/dom.js";
 import { plainly } from "../shared/wording.js";
 
 export function showRefusal({ message }) {
   fill($("#shelf-problem"), el("p", { class: "problem" }, plainly(message)));
-  $("#shelf-problem").scrollIntoView({ block: "nearest" });
+  reveal($("#shelf-problem"));
 }
 
 export async function attempt(task) {

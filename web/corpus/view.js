@@ -1,7 +1,7 @@
 // The Corpus view: the stored models and the samples, kept up to date while any is being built.
 
 import { call, modelPath, newestOnly } from "../shared/api.js";
-import { $, $$, announce, fill } from "../shared/dom.js";
+import { $, $$, announce, fill, toast } from "../shared/dom.js";
 import { isBuilding, openModel, pause } from "../shared/models.js";
 import { state, update, watch } from "../shared/state.js";
 import { sampleOf, titleOf } from "../shared/wording.js";
@@ -27,6 +27,7 @@ async function remove(model) {
   await attempt(async () => {
     await call(modelPath(model.id), { method: "DELETE" });
     announce(`${isBuilding(model) ? "Cancelled" : "Deleted"} ${titleOf(model)}.`);
+    if (model.id === awaited) awaited = null;
     if (model.id === state.model?.id) openModel("default");
   });
   refresh();
@@ -73,9 +74,18 @@ function show(models) {
   $("#samples-title").hidden = [...samples.values()].every((card) => card.hidden);
 }
 
+function finish(model) {
+  awaited = null;
+  const ready = model.status === "ready";
+  if (ready) $("#build").reset();
+  if (state.view !== "corpus")
+    toast(`${titleOf(model)} ${ready ? "is ready" : "failed"}. See the Corpus tab.`);
+  else if (ready) use(model);
+}
+
 function refresh() {
   listing(async (signal) => {
-    if (state.view !== "corpus") return;
+    if (state.view !== "corpus" && !awaited) return;
     if (!samples) {
       const offered = (await call("samples", { signal })).samples;
       const cardOf = (sample) =>
@@ -86,8 +96,8 @@ function refresh() {
     for (;;) {
       const { models } = await call("models", { signal });
       show(models);
-      const built = models.find(({ id, status }) => id === awaited && status === "ready");
-      if (built) return use(built);
+      const ended = models.find((model) => model.id === awaited && !isBuilding(model));
+      if (ended) finish(ended);
       if (!models.some(isBuilding)) return;
       await pause();
     }

@@ -1,10 +1,11 @@
 // A phrase's path as a line that wraps like text, with the branches not taken hanging from it.
 
-import { svg } from "../shared/dom.js";
+import { el, svg } from "../shared/dom.js";
 import { grouped, percent } from "../shared/wording.js";
 
 const WORD_PX = 22;
 const BRANCH_PX = 15;
+const MORE_PX = 11.5;
 const BRANCHES = 4;
 const LINE_Y = 34;
 const FIRST_BRANCH_Y = 26;
@@ -25,9 +26,11 @@ function shortened(word) {
 function cellOf(fork, word, family) {
   const branches = fork.others
     .slice(0, BRANCHES)
-    .map((other) => ({ ...other, label: shortened(other.word) }));
+    .map((other) => ({ ...other, label: shortened(other.word), size: BRANCH_PX }));
   const unseen = fork.choices - 1 - branches.length;
-  if (unseen > 0) branches.push({ label: `${grouped(unseen)} more`, probability: 0 });
+  // The isolate keeps these two words in order in a right-to-left picture.
+  const more = `\u2066${grouped(unseen)} more\u2069`;
+  if (unseen > 0) branches.push({ label: more, size: MORE_PX, probability: 0 });
   const measure = (text, size) => {
     ruler.font = `${size}px ${family}`;
     return ruler.measureText(text).width * 1.06;
@@ -35,7 +38,7 @@ function cellOf(fork, word, family) {
   const label = shortened(word);
   const width = Math.max(
     measure(label, WORD_PX) + 22,
-    ...branches.map((branch) => BRANCH_X + measure(branch.label, BRANCH_PX) + 18),
+    ...branches.map((branch) => BRANCH_X + measure(branch.label, branch.size) + 18),
   );
   return { fork, label, branches, width };
 }
@@ -56,10 +59,10 @@ function wrap(cells, width) {
 
 /** `way` is 1 where the text runs left to right and -1 otherwise. */
 function drawCell({ fork, label, branches }, width, way) {
-  const branch = ({ label, word, probability }, index) => {
+  const branch = ({ label, size, word, probability }, index) => {
     const y = FIRST_BRANCH_Y + index * BRANCH_STEP;
     const curve = `M0 0V${y - 14}q0 14 ${way * 14} 14H${way * (BRANCH_X - 5)}`;
-    const text = svg("text", { x: way * BRANCH_X, y: y + 4, "font-size": BRANCH_PX }, label);
+    const text = svg("text", { x: way * BRANCH_X, y: y + 4, "font-size": size }, label);
     return svg(
       "g",
       { class: word === undefined ? "branch unseen-branches" : "branch" },
@@ -84,10 +87,7 @@ export function pathPicture({ phrase, forks }, container) {
   const { fontFamily, paddingLeft } = getComputedStyle(container);
   const width = container.clientWidth - 2 * parseFloat(paddingLeft);
   const inner = width - 2 * MARGIN;
-  container.dir = "auto";
-  container.textContent = phrase.text;
-  const way = container.matches(":dir(rtl)") ? -1 : 1;
-  container.dir = way < 0 ? "rtl" : "ltr";
+  const way = el("p", { dir: "auto" }, phrase.text).matches(":dir(rtl)") ? -1 : 1;
 
   const cells = forks.map((fork, index) => cellOf(fork, phrase.pieces[index][1], fontFamily));
   const rows = wrap(cells, inner);
@@ -112,6 +112,7 @@ export function pathPicture({ phrase, forks }, container) {
     "svg",
     {
       class: "path",
+      direction: way < 0 ? "rtl" : "ltr",
       viewBox: `0 0 ${width} ${height}`,
       role: "group",
       "aria-label": `The path of: ${phrase.text}`,

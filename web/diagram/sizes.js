@@ -4,7 +4,7 @@ import { el, svg } from "../shared/dom.js";
 import { capital, grouped, stageName, unitOf } from "../shared/wording.js";
 
 const HEIGHT_PX = 440;
-const [LEAST_ROW_PX, MOST_ROW_PX] = [17, 56];
+const [LEAST_ROW_PX, MOST_ROW_PX] = [17, 40];
 
 /** A table whose middle column is a bar for arcs with one for nodes over it. */
 function chart(rows, heading, centred) {
@@ -73,7 +73,7 @@ function captions(info) {
   return [
     `${start} Each layer after that chooses one more.`,
     `Take the runs of ${info.max_copy + 1} ${unit}s that link up, and remove the copied ones. ` +
-      `Then require an allowed run in each window along the phrase.`,
+      "Each intersection then applies the allowed runs one step further along.",
   ];
 }
 
@@ -92,5 +92,11 @@ export function sizeFigures(info) {
   return [
     figure("Size by layer", byLayer, chart(layers, "Layer", true)),
     stages.length > 0 && figure("Size by stage", byStage, chart(stages, "Stage", false)),
+    el(
+      "p",
+      { class: "hint" },
+      `These are the sizes as built, before any steering: length ${info.length}, ` +
+        `overlap ${info.ngram} and copy limit ${info.max_copy}.`,
+    ),
   ];
 }

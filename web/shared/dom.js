@@ -38,6 +38,12 @@ export function onWidth(element, draw) {
   }).observe(element);
 }
 
+/** Scroll no further than it takes to show an element. */
+export function reveal(element, block = "nearest") {
+  const calm = matchMedia("(prefers-reduced-motion: reduce)").matches;
+  element.scrollIntoView({ block, behavior: calm ? "instant" : "smooth" });
+}
+
 /** Tell a screen reader. */
 export function announce(text) {
   fill($("#announcer"), text);

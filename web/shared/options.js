@@ -21,16 +21,16 @@ const max_copy = {
 };
 
 export const STEERING = {
-  start: { label: "Begins with", type: "words", melody: { example: "C4 E4 G4" } },
-  end: { label: "Ends with", type: "words", melody: { example: "tonic, or C4:1" } },
+  start: { label: "Begins with", type: "words", melody: { example: "such as C4 E4 G4" } },
+  end: { label: "Ends with", type: "words", melody: { example: "such as tonic or C4:1" } },
   contains: { label: "Includes", type: "list", example: "separate with commas" },
   exclude: {
     label: "Leaves out",
     type: "list",
     example: "separate with commas",
-    melody: { example: "Eb, rest" },
+    melody: { example: "such as Eb, rest" },
   },
-  length: { label: "Length", type: "size", half: true, hint: "In {word}s, or 12-30" },
+  length: { label: "Length", type: "size", half: true, hint: "Or a range: 12-30" },
   n: { label: "How many", type: "number", half: true, min: 1, max: 100, usual: 3 },
   beats: {
     label: "Total beats",
@@ -40,8 +40,14 @@ export const STEERING = {
     step: "any",
     hint: "8 fills two bars of 4/4.",
   },
-  lowest: { label: "Lowest note", type: "words", kinds: MELODY, half: true, example: "G3" },
-  highest: { label: "Highest note", type: "words", kinds: MELODY, half: true, example: "E5" },
+  lowest: { label: "Lowest note", type: "words", kinds: MELODY, half: true, example: "such as G3" },
+  highest: {
+    label: "Highest note",
+    type: "words",
+    kinds: MELODY,
+    half: true,
+    example: "such as E5",
+  },
   temperature: { label: "Surprise", type: "scale", usual: 1, ends: ["familiar", "rare"] },
 
   rhyme: { group: "Wordplay", label: "Rhymes with", type: "words", kinds: WORDS, half: true },
@@ -65,7 +71,7 @@ export const STEERING = {
     group: "Structure",
     label: "Pin by position",
     type: "pin",
-    hint: "1 is first and -1 is last. Offer a choice with a bar: a|b.",
+    hint: "1 is first and -1 last. A bar gives a choice: a|b.",
   },
   ngram: { group: "Structure", ...ngram },
   max_copy: { group: "Structure", ...max_copy },

@@ -1,7 +1,7 @@
 // The passage of the corpus that a span came from.
 
 import { ask, newestOnly } from "./api.js";
-import { el, fill } from "./dom.js";
+import { el, fill, reveal } from "./dom.js";
 import { iconButton } from "./icons.js";
 import { plainly } from "./wording.js";
 
@@ -36,8 +36,9 @@ export function passagePanel(model, spans, onShow) {
         quote,
         passage.before && `… ${passage.before}`,
         el("mark", {}, passage.text),
-        passage.after && `${passage.after} …`,
+        passage.after && `${passage.after.trimEnd()} …`,
       );
+      reveal(element);
     });
   }
 

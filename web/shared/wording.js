@@ -77,5 +77,5 @@ export function plainly(message) {
 /** The name of a stage of a build, from `Stage.name`. */
 export function stageName(name) {
   const names = { markov: "Linked runs", copies: "Copied runs", allowed: "Allowed runs" };
-  return names[name] ?? capital(name.replace("intersection", "window"));
+  return names[name] ?? capital(name);
 }

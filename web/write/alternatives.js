@@ -1,7 +1,7 @@
 // The panel of a chosen word: pin it, or swap it for another that still leads to a whole phrase.
 
 import { ask, newestOnly } from "../shared/api.js";
-import { $, $$, el, fill } from "../shared/dom.js";
+import { $, $$, el, fill, reveal } from "../shared/dom.js";
 import { action, iconButton } from "../shared/icons.js";
 import { state, steer, steeringOf } from "../shared/state.js";
 import { capital, counted, percent, plainly, unitOf } from "../shared/wording.js";
@@ -44,7 +44,7 @@ function optionRow({ word, probability }, current, choose) {
 }
 
 function listOptions(options, current, unit, choose) {
-  const list = el("ul", { class: "options" });
+  const list = el("ul", { class: "options", style: { "--most": options[0]?.probability } });
   function narrow(typed) {
     const found = options.filter(({ word }) => word.toLowerCase().includes(typed.toLowerCase()));
     fill(
@@ -131,7 +131,7 @@ export function openAlternatives(token, number, index) {
     const given = at.length ? ", given your pins" : "";
     fill(summary, `${total === 1 ? "Only " : ""}${counted(total, unit)} can stand here${given}.`);
     panel.append(...listOptions(options, phrase.tokens[index], unit, choose).filter(Boolean));
-    panel.scrollIntoView({ block: "nearest" });
+    reveal(panel);
   });
 }
 

@@ -6,7 +6,7 @@ import { state, steeringOf, watch } from "../shared/state.js";
 import { grouped, isVast, magnitude, phraseOf, plural, unitOf } from "../shared/wording.js";
 
 // Whatever stops a count stops the draw too, which says why.
-const counting = newestOnly(() => fill($("#count")));
+const counting = newestOnly(() => fill($("#count")).setAttribute("aria-busy", "false"));
 
 function showCount(count, noun) {
   const words = [
@@ -21,7 +21,7 @@ function showCount(count, noun) {
 
 function recount() {
   const { model, request, pins } = state;
-  $("#count").setAttribute("aria-busy", "true");
+  $("#count").setAttribute("aria-busy", Boolean(model));
   counting(async (signal) => {
     if (!model) return ["#count", "#promise"].forEach((id) => fill($(id)));
     const { ngram, max_copy } = { ...model.info, ...request };

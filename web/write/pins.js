@@ -80,7 +80,7 @@ function pinBar() {
   return el(
     "p",
     { class: "hint" },
-    `Choose a ${unit} to pin it or change it. Choose a coloured line to see where those ${unit}s come from.`,
+    `Choose a ${unit} to pin or swap it, or a coloured line to see its source.`,
   );
 }
 

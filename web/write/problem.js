@@ -47,6 +47,7 @@ export function problemCard(problem) {
     el("h2", {}, TITLES[problem.code] ?? "Something went wrong"),
     el("p", {}, plainly(problem.message)),
     problem.code === "not_ready" && el("progress", { "aria-label": "Building" }),
+    problem.suggestions.length > 0 && el("h3", { class: "eyebrow" }, "Choose a change that works"),
     el("ul", {}, remedies(problem)),
   );
 }

@@ -4,7 +4,7 @@ import { el } from "../shared/dom.js";
 
 const BLACK_KEYS = [1, 3, 6, 8, 10];
 const LEAST_ROWS = 14;
-const TYPICAL_NOTE_PX = 26;
+const SHORT_NOTE_PX = 21;
 
 /** Each token's name, `start` and `beats`, with its MIDI `pitch` unless it is a rest. */
 export function eventsOf({ tokens, notes }) {
@@ -37,7 +37,7 @@ export function pianoRoll(melody, attributesOf) {
   const rows = Math.max(high - low + 4, LEAST_ROWS);
   const top = Math.floor((high + low + rows) / 2);
   const total = events.at(-1).start + events.at(-1).beats;
-  const typical = events.map(({ beats }) => beats).sort((a, b) => a - b)[events.length >> 2];
+  const short = events.map(({ beats }) => beats).sort((a, b) => a - b)[events.length >> 2];
 
   const tokens = events.map(({ name, pitch, start, beats }, index) => {
     const style = {
@@ -55,7 +55,8 @@ export function pianoRoll(melody, attributesOf) {
   const style = {
     "--rows": rows,
     "--keys": keyboard(top, rows),
-    "--beat": `max(${99.9 / total}cqw, ${TYPICAL_NOTE_PX / typical}px)`,
+    "--total-beats": total,
+    "--least-width": `${(SHORT_NOTE_PX * total) / short}px`,
   };
   return { line: el("div", { class: "roll", style }, tokens), tokens };
 }

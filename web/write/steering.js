@@ -1,6 +1,6 @@
 // The steering form: the options that suit the corpus, the common ones first.
 
-import { $, $$, el, fill } from "../shared/dom.js";
+import { $, $$, el, fill, reveal } from "../shared/dom.js";
 import { field } from "../shared/fields.js";
 import { optionsFor } from "../shared/options.js";
 import { edit, state, steer, watch } from "../shared/state.js";
@@ -55,7 +55,9 @@ function markFault() {
 function setSheet(open) {
   $("#steer").setAttribute("aria-expanded", open);
   $("#steering").classList.toggle("open", open);
-  if (open) $("#reset").focus();
+  if (!open) return;
+  $("#reset").focus();
+  reveal($("#problem"), "start");
 }
 
 export function startSteering() {

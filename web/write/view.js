@@ -1,7 +1,7 @@
 // The Write view: draws phrases whenever the request changes, and lays them out.
 
 import { ask, newestOnly } from "../shared/api.js";
-import { $, announce, el, fill } from "../shared/dom.js";
+import { $, announce, el, fill, toast } from "../shared/dom.js";
 import { STEERING } from "../shared/options.js";
 import { redo, state, steer, undo, update, watch } from "../shared/state.js";
 import { counted, phraseOf, plainly, titleOf } from "../shared/wording.js";
@@ -63,6 +63,11 @@ function showToolbar() {
   $("#redo").setAttribute("aria-disabled", !state.future.length);
 }
 
+function drawAgain() {
+  if (state.request.best) toast(`${STEERING.best.label} is on, so chance plays no part.`);
+  steer({ seed: null });
+}
+
 function undoByKey(event) {
   const typing = event.target.matches("textarea, input:not([type=checkbox], [type=range])");
   if (state.view !== "write" || typing || !(event.ctrlKey || event.metaKey)) return;
@@ -73,7 +78,7 @@ function undoByKey(event) {
 }
 
 export function startWrite() {
-  $("#again").addEventListener("click", () => steer({ seed: null }));
+  $("#again").addEventListener("click", drawAgain);
   $("#undo").addEventListener("click", undo);
   $("#redo").addEventListener("click", redo);
   $("#corpus-name").addEventListener("click", () => update({ view: "corpus" }));
