@@ -21,13 +21,14 @@ Use = tuple[int, Sequence[int]]
 
 COLUMN = np.dtype(
     [
-        ("domain", "u8"),  # the sparse set of live members
-        ("live", "u8"),  # cell: live arcs in the layer
-        ("seen", "u8"),  # cell: the size of the set when the layer was last revised
-        ("counts", "u8"),  # first of the cells that count each member's live arcs
-        ("groups", "u8"),  # where the column begins in Arcs.groups
+        ("domain", "u4"),  # the sparse set of live members
+        ("live", "u4"),  # cell: live arcs in the layer
+        ("seen", "u4"),  # cell: the size of the set when the layer was last revised
+        ("counts", "u4"),  # first of the cells that count each member's live arcs
+        ("groups", "u4"),  # where the column begins in Arcs.groups
         ("ends", "u8"),  # where it begins in Arcs.ends
-        ("arcs", "u8"),  # where it begins in Arcs.slots and Arcs.places
+        ("slots", "u8"),  # in Arcs.slots
+        ("places", "u8"),  # and in Arcs.places
     ],
     align=True,
 )
@@ -37,8 +38,9 @@ class Arcs(NamedTuple):
     """The layers of every constraint; `columns[3 * layer + side]` says where each column lies.
 
     Within a column, `ends[arc]` is the arc's member, and that member's live arcs are the first
-    of `slots[groups[member]:]`. `places[arc]` is the arc's slot. `ends` and `groups` never
-    change, so constraints share those of one diagram. `batch` is room for the arcs of a layer.
+    of `slots[groups[member]:]`. `places[3 * arc]` is the arc's slot, next to its slots in the
+    other two columns. `ends` and `groups` never change, so constraints share those of one diagram.
+    `batch` is room for the arcs of a layer.
 
     A set of one member cannot shrink without failing, so its group is not kept up to date.
     """
@@ -83,7 +85,8 @@ def lay_out(
             own[field] += cell
         own["groups"] += int(groups_at[diagram])
         own["ends"] += int(ends_at[diagram])
-        own["arcs"] += arc
+        own["slots"] += arc
+        own["places"] += arc
         column += len(own)
         node_set += len(index.nodes)
         cell += len(index.cells)
@@ -129,7 +132,8 @@ def _index(layers: Sequence[Layer]) -> _Index:
     columns["seen"] = np.arange(len(members)) + len(layers)
     columns["groups"] = np.cumsum(members) - members
     columns["counts"] = columns["groups"] + 4 * len(layers)
-    columns["ends"] = columns["arcs"] = np.cumsum(lengths) - lengths
+    columns["ends"] = columns["slots"] = np.cumsum(lengths) - lengths
+    columns["places"] = np.add.outer(columns["slots"][::3], np.arange(3, dtype=np.uint64)).ravel()
     cells = np.zeros(4 * len(layers) + members.sum(), np.uint32)
     cells[: 4 * len(layers)] = np.concatenate([live, members])
     parts: list[Records] = []
@@ -137,7 +141,8 @@ def _index(layers: Sequence[Layer]) -> _Index:
         sources = np.repeat(np.arange(len(offsets) - 1, dtype=np.uint32), np.diff(offsets))
         parts += labels, sources, targets
     ends = np.concatenate(parts, dtype=np.uint32, casting="unsafe")
-    groups, slots, places = np.empty(members.sum(), np.uint32), np.empty_like(ends), ends.copy()
+    groups = np.empty(members.sum(), np.uint32)
+    slots, places = np.empty_like(ends), np.empty_like(ends)
     index = _Index(columns, nodes, cells, ends, groups, slots, places)
     _group(index)
     return index
@@ -157,8 +162,8 @@ def _group(index: _Index) -> None:
         for arc in range(arcs - 1, -1, -1):
             group = column.groups + index.ends[column.ends + arc]
             index.groups[group] -= 1
-            index.slots[column.arcs + index.groups[group]] = arc
-            index.places[column.arcs + arc] = index.groups[group]
+            index.slots[column.slots + index.groups[group]] = arc
+            index.places[column.places + 3 * arc] = index.groups[group]
 
 
 def trail_room(layers: Sequence[Layer]) -> int:
@@ -175,11 +180,11 @@ def is_stale(domains: Domains, column: Any) -> bool:
 def _gather(domains: Domains, arcs: Arcs, column: Any, first: int, last: int) -> int:
     """Fill the batch with the arcs of the members in places `first:last`, and count them."""
     start, counts, groups = domains.starts[column.domain], column.counts, column.groups
-    own = column.arcs
+    slots = column.slots
     gathered = 0
     for place in range(start + first, start + last):
         member = domains.members[place]
-        group = own + arcs.groups[groups + member]
+        group = slots + arcs.groups[groups + member]
         for slot in range(group, group + domains.cells[counts + member]):
             arcs.batch[gathered] = arcs.slots[slot]
             gathered += 1
@@ -199,27 +204,28 @@ def _sift(domains: Domains, arcs: Arcs, column: Any, gathered: int) -> int:
 
 
 @inlined
-def _seat(arcs: Arcs, own: int, arc: int, slot: int) -> None:
+def _seat(arcs: Arcs, slots: int, places: int, arc: int, slot: int) -> None:
     """Swap an arc into a slot of its group."""
-    vacated = arcs.places[own + arc]
-    displaced = arcs.slots[own + slot]
-    arcs.slots[own + vacated] = displaced
-    arcs.places[own + displaced] = vacated
-    arcs.slots[own + slot] = arc
-    arcs.places[own + arc] = slot
+    vacated = arcs.places[places + 3 * arc]
+    displaced = arcs.slots[slots + slot]
+    arcs.slots[slots + vacated] = displaced
+    arcs.places[places + 3 * displaced] = vacated
+    arcs.slots[slots + slot] = arc
+    arcs.places[places + 3 * arc] = slot
 
 
 @inlined
 def _delete(domains: Domains, arcs: Arcs, column: Any, gathered: int) -> None:
     """Take the batch out of a column's groups."""
     start, size = domains.starts[column.domain], int(domains.cells[column.domain])
-    counts, groups, ends, own = column.counts, column.groups, column.ends, column.arcs
+    counts, groups, ends = column.counts, column.groups, column.ends
+    slots, places = column.slots, column.places
     for index in range(gathered):
         arc = arcs.batch[index]
         member = arcs.ends[ends + arc]
         left = domains.cells[counts + member] - 1
         write(domains, counts + member, left)
-        _seat(arcs, own, arc, arcs.groups[groups + member] + left)
+        _seat(arcs, slots, places, arc, arcs.groups[groups + member] + left)
         if left == 0 and domains.places[start + member] < size:
             size -= 1
             move(domains, start, member, size)
@@ -230,7 +236,8 @@ def _delete(domains: Domains, arcs: Arcs, column: Any, gathered: int) -> None:
 def _reset(domains: Domains, arcs: Arcs, column: Any, gathered: int) -> None:
     """Make the batch the only arcs of a column's groups. Members without one are not touched."""
     start, size = domains.starts[column.domain], 0
-    counts, groups, ends, own = column.counts, column.groups, column.ends, column.arcs
+    counts, groups, ends = column.counts, column.groups, column.ends
+    slots, places = column.slots, column.places
     for index in range(gathered):
         arc = arcs.batch[index]
         member = arcs.ends[ends + arc]
@@ -240,7 +247,7 @@ def _reset(domains: Domains, arcs: Arcs, column: Any, gathered: int) -> None:
             write(domains, counts + member, 0)
         count = domains.cells[counts + member]
         domains.cells[counts + member] = count + 1
-        _seat(arcs, own, arc, arcs.groups[groups + member] + count)
+        _seat(arcs, slots, places, arc, arcs.groups[groups + member] + count)
     shrink(domains, column.domain, size)
 
 

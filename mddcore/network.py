@@ -97,7 +97,8 @@ def make_network(
     longest = max((len(scope) for kind, scope in different if kind == ALL_DIFFERENT), default=0)
     queue = np.zeros(1, QUEUE)
     queue["length"] = len(kinds)
-    queue["room"] = 2 * longest**2 + max(map(trail_room, distinct.values()), default=0) + 8
+    discards = min(longest**2, sum(map(len, allowed)))
+    queue["room"] = 2 * discards + max(map(trail_room, distinct.values()), default=0) + 8
     watches = np.argsort(scopes, kind="stable")
     return Network(
         domains,

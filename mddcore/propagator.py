@@ -80,6 +80,9 @@ class MDD4R:
 
 def checked_values(values: Iterable[int], size: int, name: str) -> Ints:
     """A new array of values, each within `range(size)`."""
+    if isinstance(values, range) and values:
+        checked_values([values[0], values[-1]], size, name)
+        return np.fromiter(values, np.int32, len(values))
     if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iu":
         listed = values
     else:

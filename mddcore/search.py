@@ -108,17 +108,16 @@ class Problem:
 
         `order="input"` branches on the variables in turn, and without a seed gives lexicographic
         order. A `seed` tries values in a random order that it repeats; that is not a uniform
-        sample. `seconds` after this call, an unfinished search raises `TimeLimit`.
+        sample. `seconds` after this call returns, an unfinished search raises `TimeLimit`.
         """
         if order not in ("adaptive", "input"):
             raise MDDError(f"order must be 'adaptive' or 'input', not {order!r}")
         if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
             raise MDDError(f"seconds must be a number, 0 or more, not {seconds!r}")
-        deadline = time.monotonic() + (math.inf if seconds is None else seconds)
         limit = NO_LIMIT if limit is None else min(_natural(limit, "limit"), NO_LIMIT)
         seed = None if seed is None else _natural(seed, "seed")
         network = make_network(self._domains, self._diagrams, self._different)
-        return Search(network, order, seed, limit, deadline)
+        return Search(network, order, seed, limit, math.inf if seconds is None else seconds)
 
     def solve(
         self, *, order: Order = "adaptive", seed: int | None = None, seconds: float | None = None
@@ -144,15 +143,17 @@ class Search:
     """An iterator over solutions, from `Problem.solutions`, that also counts its effort."""
 
     def __init__(
-        self, network: Network, order: Order, seed: int | None, limit: int, deadline: float
+        self, network: Network, order: Order, seed: int | None, limit: int, seconds: float
     ) -> None:
-        self._network, self._limit, self._deadline = network, limit, deadline
+        self._network, self._limit = network, limit
         # A search for every solution walks a whole tree anyway, so restarts would only add to it.
         self._tree = make_tree(network, order == "adaptive", limit < NO_LIMIT, seed)
         self._progress = self._tree.progress[0]
         variables = len(self._tree.path)
         self._rows = np.empty((max(1, BATCH_VALUES // variables), variables), np.int32)
         self._given = 0
+        explore(network, self._tree, self._rows, 0)  # compiles, before the clock starts
+        self._deadline = time.monotonic() + seconds
 
     @property
     def decisions(self) -> int:
@@ -199,6 +200,8 @@ class Search:
 
 def _domain(variable: int, given: int | Iterable[int]) -> Domain:
     name = f"the domain of variable {variable}"
+    if isinstance(given, range) and (given.start, given.step) == (0, 1):
+        given = max(given.stop, 0)
     if isinstance(given, Iterable):
         values = checked_values(given, MAX_INT, name)
         return Domain(int(values.max(initial=-1)) + 1, values)

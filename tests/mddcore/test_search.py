@@ -110,7 +110,7 @@ def test_one_diagram_is_searched_without_a_failure():
 
 def test_the_scope_defaults_to_the_variables_of_the_diagram():
     rising = MDD.from_tuples(itertools.combinations(range(4), 2), [4, 4])
-    problem = Problem([4] * 4)
+    problem = Problem([4, range(4), range(3, 0, -1), {3, 1}])
     for offset in range(3):
         problem.add(rising.at(offset))
     assert list(problem.solutions()) == [(0, 1, 2, 3)]
@@ -186,7 +186,7 @@ def test_ctrl_c_stops_a_search_that_finds_nothing():
 
 def test_a_state_past_memory_is_refused_with_its_size():
     with pytest.raises(TooLarge, match="GB"):
-        Problem([2**31 - 1] * 1000).solve()
+        Problem([range(2**31 - 1)] * 1000).solve()
 
 
 @pytest.mark.parametrize(
@@ -197,6 +197,7 @@ def test_a_state_past_memory_is_refused_with_its_size():
         (lambda p: Problem([-1]), "0 or more"),
         (lambda p: Problem([2**40]), "the most is"),
         (lambda p: Problem([[1, -2]]), "-2 does not"),
+        (lambda p: Problem([range(1, 10**12)]), "999999999999 does not"),
         (lambda p: Problem([2.0]), "must be an integer"),
         (lambda p: p.add([(0, 1)], [0, 1]), "is an MDD"),
         (lambda p: p.add(MDD.universal([3, 3]), [0]), "scope has 1 variables and the diagram 2"),
