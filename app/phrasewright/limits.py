@@ -11,6 +11,7 @@ MAX_OPTION_CHARS = 10_000
 MAX_MIDI_PHRASES = 10_000  # in one file
 MAX_STEERING_STATES = 16_384  # of all the constraints that keep track of a phrase, multiplied
 MAX_PLANES = 50_000  # those states, summed over the positions that can reach them
+FINE_GRID_NOTES = 20_000  # the largest corpus in which a total of beats takes in triplets unasked
 
 MEMORY_VARIABLE = "PHRASEWRIGHT_MEMORY_MB"
 

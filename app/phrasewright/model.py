@@ -87,7 +87,7 @@ class Model:
 
     def count(self, **steering: Any) -> int:
         """The exact number of phrases that fit, before the rule against loops."""
-        return Query(self._engine, parse(Steering, steering)).count()
+        return self._query(steering).count()
 
     def options(self, position: int, **steering: Any) -> list[Option]:
         """The words that can stand at a position (1 is first, -1 last), likeliest first."""
@@ -137,6 +137,9 @@ class Model:
     @cached_property
     def _phrases(self) -> int:
         return self.count(fragment=True)
+
+    def _query(self, steering: dict[str, Any]) -> Query:
+        return Query(self._engine, parse(Steering, steering))
 
     def _plan(self, steering: dict[str, Any]) -> Plan:
         plan = make_plan(self._engine, parse(Steering, steering))

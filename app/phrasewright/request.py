@@ -136,6 +136,9 @@ class Steering(Options):
     beats: Annotated[float | None, Shown("N")] = Field(
         default=None, gt=0, le=512, description="A melody's total of quarter notes."
     )
+    grid: Annotated[int | None, Shown("N")] = Field(
+        default=None, ge=1, le=24, description="Use only notes that last a multiple of 1/N beat."
+    )
     lowest: Annotated[Pitch, Shown("PITCH")] = Field(
         default=None, description="A melody's lowest allowed pitch, such as G3."
     )

@@ -16,8 +16,8 @@ from mddcore.walks import Walks
 
 Form = Literal["auto", "explicit", "folded"]
 
-SMALL_ARCS = 25_000_000
-"""The most arcs, by estimate, for which `auto` builds the explicit form."""
+SMALL_ARCS = 32_000_000
+"""The most arcs, by estimate, for which `auto` builds the explicit form: a long novel."""
 
 
 class Space:

@@ -151,6 +151,15 @@ def test_melodies_are_steered_by_notes_range_and_beats(form):
     assert melody.notes[-1].start + melody.notes[-1].duration == 4
 
 
+def test_a_total_takes_in_triplets_on_a_large_corpus_only_when_asked():
+    rows = [["C4:1/3", "D4:2/3"], ["C4:1/2", "D4:1/2"]]
+    sizes = {"kind": "melody", "length": 2, "ngram": 2, "max_copy": 2}
+    small, large = build(rows, **sizes), build(rows * 5001, **sizes)
+    assert [small.count(beats=1), small.count(grid=3), small.count(beats=1, grid=4)] == [2, 1, 1]
+    assert [large.count(beats=1), large.count(beats=1, grid=24)] == [1, 2]
+    assert "leaves out triplets" in large.generate(beats=1).notes[0]
+
+
 def text_model(text, **settings):
     return Model.build(Upload("book.txt", text.encode()), cache=False, **settings)
 

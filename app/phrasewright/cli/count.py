@@ -4,6 +4,7 @@ from typing import Any
 
 import click
 
+from phrasewright.cli.console import console
 from phrasewright.cli.flags import SOURCES_HELP, given, model_flags, open_model
 from phrasewright.request import Steering
 
@@ -22,4 +23,7 @@ def count(**flags: Any) -> None:
       phrasewright count alice.txt --contains "the queen" --fragment
     """
     steering = given(Steering, flags)
-    click.echo(open_model(flags, steered=True).count(**steering))
+    query = open_model(flags, steered=True)._query(steering)
+    click.echo(query.count())
+    for note in query.notes():
+        console.note(note)

@@ -10,7 +10,7 @@ import numpy as np
 
 from corpora.melody.notes import TICKS_PER_BEAT, parse_pitch
 from phrasewright.errors import BadInput, as_bad_input
-from phrasewright.limits import MAX_LENGTH
+from phrasewright.limits import FINE_GRID_NOTES, MAX_LENGTH
 from phrasewright.request import Steering, flag
 from phrasewright.steering.lexicon import Lexicon, Word, initial
 from phrasewright.steering.rules import Mask, Rule, never_occurs, occurs, total
@@ -23,6 +23,7 @@ class Constraint:
     option: str
     value: Any
     lexicon: Lexicon
+    steering: Steering
     rules: list[Rule] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
     note: str = ""
@@ -53,7 +54,7 @@ def read_constraints(steering: Steering, lexicon: Lexicon, longest: int) -> list
     """The constraints of a request for phrases of at most `longest` tokens."""
     constraints = []
     for option, value in _given(steering):
-        constraint = Constraint(option, value, lexicon)
+        constraint = Constraint(option, value, lexicon, steering)
         reader, kinds = _READERS[option]
         if lexicon.corpus.kind not in kinds:
             raise constraint.refuse(
@@ -152,7 +153,20 @@ def _beats(constraint: Constraint) -> list[Rule]:
         raise constraint.refuse(
             f"is not a multiple of 1/{TICKS_PER_BEAT} of a beat. Use a total such as 16 or 7.5."
         )
-    return [total(constraint.lexicon.ticks, wanted)]
+    ticks, sixteenth = constraint.lexicon.ticks, TICKS_PER_BEAT // 4
+    large = len(constraint.lexicon.corpus.tokens) > FINE_GRID_NOTES
+    if large and not constraint.steering.grid and not wanted % sixteenth and any(ticks % sixteenth):
+        # Every total that a phrase can pass through costs a pass, and triplets make many more.
+        ticks = np.where(ticks % sixteenth, -1, ticks)
+        constraint.note = (
+            "On a corpus this large, --beats leaves out triplets and other notes that are no "
+            f"multiple of a sixteenth. --grid {TICKS_PER_BEAT} allows them, at six times the work."
+        )
+    return [total(ticks, wanted)]
+
+
+def _grid(constraint: Constraint) -> list[Rule]:
+    return [Mask(None, constraint.lexicon.ticks * constraint.value % TICKS_PER_BEAT == 0)]
 
 
 def _lowest(constraint: Constraint) -> list[Rule]:
@@ -176,6 +190,7 @@ _READERS: dict[str, tuple[Callable[[Constraint], list[Rule]], tuple[str, ...]]] 
     "rhyme": (_rhyme, _WORDS),
     "syllables": (_syllables, _WORDS),
     "beats": (_beats, _NOTES),
+    "grid": (_grid, _NOTES),
     "lowest": (_lowest, _NOTES),
     "highest": (_highest, _NOTES),
 }

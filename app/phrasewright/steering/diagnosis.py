@@ -30,6 +30,7 @@ def explain(plan: Plan) -> NoPhrase:
     if lacking := next((c for c in query.constraints if c.unknown), None):
         return _unknown_word(query, lacking)
     message, culprits = _blame(query)
+    message = " ".join([message, *(culprit.note for culprit in culprits if culprit.note)])
     suggestions = _suggest(query, _one_looser(query)) or _suggest(query, _two_looser(query), 1)
     if culprits or not suggestions:
         suggestions += _suggest(query, _fewer(query, culprits), 1)
