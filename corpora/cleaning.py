@@ -6,11 +6,12 @@ import html
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 
 from corpora.gaps import BREAKS, DOCUMENT, LINE, PARAGRAPH, PAUSES, STOPS, VERSE
 from corpora.gutenberg import strip_gutenberg
-from corpora.headings import MAX_HEADING, RUN_IN, is_contents, is_heading, is_label
+from corpora.headings import MAX_HEADING, OWN_LINE, RUN_IN, is_contents, is_heading, is_label
 from corpora.report import Report
 from corpora.texts import Layout, Text
 from corpora.words import has_words
@@ -57,6 +58,7 @@ def clean(name: str, text: Text, chars: bool, report: Report) -> str:
         return body.replace("\n", PARAGRAPH + "\n").replace("\u2028", VERSE)
     parts = [_drop_opening(part, report) for part in _BLANK_LINES.split(body)]
     body = _drop_headings(parts, "", lambda part: is_heading(part, shouting), report)
+    body = OWN_LINE.sub(partial(_drop, "heading", report), body)
     if len(lines) > 3 and sum(line[0].isupper() for line in lines) > 0.8 * len(lines):
         return body.replace("\n", VERSE + "\n")
     return body
@@ -80,21 +82,20 @@ def _without_html(name: str, body: str, report: Report) -> str:
     return unicodedata.normalize("NFC", body)
 
 
-def _drop_asides(body: str, report: Report) -> str:
-    def drop(noun: str, found: re.Match[str]) -> str:
-        # An editor's "for [the] people" is part of its sentence.
-        if _INSERTION.match(found.string, max(found.start() - 2, 0)):
-            return found[0]
-        report.drop(noun, found[0])
-        return _blank(found[0])
+def _drop(noun: str, report: Report, found: re.Match[str]) -> str:
+    report.drop(noun, found[0])
+    return _blank(found[0])
 
-    kept = body
-    if "://" in kept:
-        kept = _ADDRESS.sub(lambda found: drop("web link", found), kept)
-    for opener, pattern in ("[", _BRACKETED), ("(", _CUE):
-        if opener in kept:
-            kept = pattern.sub(lambda found: drop("bracketed note", found), kept)
-    return kept
+
+def _drop_asides(body: str, report: Report) -> str:
+    def drop_note(found: re.Match[str]) -> str:
+        # An editor's "for [the] people" is part of its sentence.
+        inserted = _INSERTION.match(found.string, max(found.start() - 2, 0))
+        return found[0] if inserted else _drop("bracketed note", report, found)
+
+    if "://" in body:
+        body = _ADDRESS.sub(partial(_drop, "web link", report), body)
+    return _CUE.sub(drop_note, _BRACKETED.sub(drop_note, body))
 
 
 def _middle(body: str) -> str:
@@ -128,8 +129,7 @@ def _is_unwrapped(lines: list[str]) -> bool:
 def _drop_opening(paragraph: str, report: Report) -> str:
     """Drop a table of contents, or a numbered heading that has no paragraph of its own."""
     if found := RUN_IN.match(paragraph):
-        report.drop("heading", found[0])
-        return _blank(found[0]) + paragraph[found.end() :]
+        return _drop("heading", report, found) + paragraph[found.end() :]
     end = paragraph.find("\n", 1, 62)
     if end < 0 or paragraph.isspace():
         return paragraph

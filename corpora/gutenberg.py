@@ -15,7 +15,7 @@ _NAME = re.compile("G(?:utenberg|UTENBERG)")
 _CREDIT = re.compile(
     r"\s*(?:Produced by|E-?text prepared by|This e-?(?:text|book) was|Transcribed (?:by|from)"
     r"|(?:Original )?Transcriber.s notes?)"
-    r"|.*?(?:Gutenberg|pgdp\.net|Distributed\s+Proofread|Anonymous Volunteer)",
+    r"|.*?(?:Gutenberg|pgdp\.net|Distributed\s+Proofread|Anonymous Volunteer|\betext)",
     re.IGNORECASE | re.DOTALL,
 )
 _FRONT = 12_000  # characters after the header in which credits are looked for

@@ -24,7 +24,13 @@ RUN_IN = re.compile(
     r"(?:\s*\([^()]{1,60}\))?[.,]?\s*)+(?:—|--)"
 )
 _NUMBER = re.compile(rf"(?:\d{{1,3}}|{_ROMAN})\.?")
-_HAN_LABEL = re.compile(r"第[\d〇零一二三四五六七八九十百千]+[回章卷節节部篇話话](?:\s.{0,40})?")
+_HAN_LABEL = re.compile(
+    r"第[\d〇零一二三四五六七八九十百千]+[回章卷節节部篇話话](?:[ \u3000].{0,40})?"
+)
+# These need no blank line around them to be headings.
+OWN_LINE = re.compile(
+    rf"\n[ \u3000]*(?:CHAPTER (?:\d+|{_ROMAN})\.?|Chapter \d+|{_HAN_LABEL.pattern})(?=\n)"
+)
 _ENDINGS = STOPS + PAUSES + DASHES + "\"'”’»«“」』"
 
 
@@ -53,7 +59,7 @@ def is_heading(paragraph: str, shouting: bool) -> bool:
         return text[-1] == "." and text.isupper() and not shouting and len(text.split()) <= 8
     if text.isupper():
         return not shouting
-    if any(f"{stop} " in text[4:] for stop in ".!?") or text[0].islower():
+    if any(f"{stop} " in text[4:] for stop in ".!?") or text.removeprefix("by ")[0].islower():
         return False
     return text != text.lower() and _is_title(text.split(), text)
 
@@ -75,6 +81,6 @@ def _counts(line: str) -> bool:
 def _is_title(words: list[str], text: str) -> bool:
     long_words = [word for word in words if len(word) > 3]
     capitals = sum(not word[0].islower() for word in long_words)
-    if len(words) <= 5 and text[-1] not in STOPS:
+    if len(words) <= 4 and text[-1] not in STOPS and "," not in text:
         return True
     return len(words) <= 16 and capitals >= 0.7 * len(long_words)

@@ -90,8 +90,9 @@ class _Paragraphs(HTMLParser):
 def html_paragraphs(html: str, report: Report) -> list[str]:
     parser = _Paragraphs(report)
     # The parser gives up on a marked section that it does not know, as Word's <![if ...]> may be.
-    parser.feed(re.sub(r"<!\[(?!CDATA\[)", "<!-[", html))
-    parser.close()
+    html = re.sub(r"<!\[(?!CDATA\[)", "<!-[", html)
+    # A last line end flushes the text. `close` would too, but in quadratic time on unclosed tags.
+    parser.feed(html + "\n")
     parser.end_paragraph()
     return parser.paragraphs
 

@@ -133,9 +133,11 @@ def _records(name: str, text: str) -> list[object]:
         pass
     try:
         whole = json.loads(text)
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
+        # Whichever reading got further is the one that was meant.
+        reached = max(len(records) + 1, getattr(error, "lineno", 1))
         raise CorpusError(
-            f"{name} is neither JSON nor JSON Lines: see line {len(records) + 1:,}. "
+            f"{name} is neither JSON nor JSON Lines: see line {reached:,}. "
             "Mend it, or rename the file to .txt to read it as plain text."
         ) from None
     if isinstance(whole, dict) and not any(isinstance(value, str) for value in whole.values()):

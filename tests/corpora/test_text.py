@@ -155,6 +155,14 @@ def test_books_joined_into_one_file_all_count():
     assert words(read(BOOK * 3)) == words(read(BOOK)) * 3
 
 
+@pytest.mark.parametrize(
+    "text", ["The fox ran.\nCHAPTER II.\nIt hid.", "猫が寝る。\n第二回\u3000犬の話\n犬が走る。"]
+)
+def test_a_numbered_heading_needs_no_blank_lines(text):
+    first, _, last = text.split("\n")
+    assert sentences(read(text)) == sentences(read(first + "\n" + last))
+
+
 def test_a_stage_direction_is_reported():
     corpus = read("[softly] red fox runs home.")
     assert sentences(corpus) == ["red fox runs home"]
