@@ -1,13 +1,16 @@
 """Whatever is wrong with a jobs file is found before anything is written."""
 
+import re
 import subprocess
 import sys
 
 import pytest
+from click.testing import CliRunner
 
-from phrasewright import BadInput, NoPhrase
+from phrasewright import BadInput
 from phrasewright.batch.jobs import as_keys, read_jobs
 from phrasewright.batch.progress import Progress
+from phrasewright.cli import phrasewright
 
 
 @pytest.mark.parametrize(
@@ -72,9 +75,9 @@ def test_a_file_from_windows_with_an_inline_table(bench):
 
 def test_no_phrase_names_the_job_and_what_would_work(bench, foxes):
     bench.write({}, {"name": "b", "sources": foxes.name, "length": 4, "max_copy": 2})
-    with pytest.raises(NoPhrase, match=r"(?s)Job 'b'.*max_copy = 3") as caught:
-        bench.run()
-    assert {"max_copy": 3} in [change.changes for change in caught.value.suggestions]
+    result = CliRunner().invoke(phrasewright, ["batch", str(bench.jobs), "-o", str(bench.out)])
+    assert result.exit_code == 1
+    assert re.search(r"Job 'b': .*\n  .*max_copy = 3", result.stderr)
     assert not bench.out.exists()
 
 

@@ -52,6 +52,8 @@ def test_interruptions_and_the_number_of_workers_change_no_byte(bench):
     assert bereaved.wait() == 0, said
     assert "a: resuming after" in said
     assert bench.files() == whole
+    rows = [row for shard in bench.shards() for row in shard.read_text().splitlines()]
+    assert len(rows) == len(set(rows)) == 40_000
 
 
 def test_workers_that_keep_dying_are_reported(bench, monkeypatch):
@@ -68,10 +70,3 @@ def test_workers_that_keep_dying_are_reported(bench, monkeypatch):
         run(read_jobs(bench.jobs), bench.out, workers, bench)
     assert len(started) == 3
     assert list(bench.files()) == ["a/manifest.json"]
-
-
-def test_no_phrase_exits_1(bench, foxes):
-    bench.write({"sources": foxes.name, "length": 4, "max_copy": 2})
-    process = bench.start()
-    assert "max_copy = 3" in process.stderr.read()
-    assert process.wait() == 1
