@@ -21,7 +21,7 @@ _LABEL = re.compile(
 # As in: BOOK I. (Folio), CHAPTER II. (Right Whale).—In one respect this is...
 RUN_IN = re.compile(
     rf"\s*(?:(?:BOOK|CHAPTER|PART|SECTION)\s+(?:\d+|{_ROMAN})\b\.?"
-    r"(?:\s*\([^()]{1,60}\))?[.,]?\s*)+(?:—|--)"
+    r"(?:\s*\([^()]{1,60}\))?[.,]?\s*)+(?:(?<=\), )[^.—]{1,40}\.)?(?:—|--)"
 )
 _NUMBER = re.compile(rf"(?:\d{{1,3}}|{_ROMAN})\.?")
 _HAN_LABEL = re.compile(
