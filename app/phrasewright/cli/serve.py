@@ -79,12 +79,12 @@ def serve(
     model = open_model(flags)
     console.progress("Warming up")
     from phrasewright.service.guard import Access
-    from phrasewright.service.model_routes import label
     from phrasewright.service.running import Setup, default_record, run
 
-    names = (host, *allow_host, *([socket.gethostname()] if no_auth else []))
+    names = [host, *(name.partition(":")[0] for name in allow_host)]
+    names += [socket.gethostname()] if no_auth else []
     access = Access(api_key, tuple(name.lower() for name in names), origins)
-    default = default_record(model, label([*map(_shown, flags["sources"] or [DEFAULT_SOURCE])]))
+    default = default_record(model, [*map(_shown, flags["sources"] or [DEFAULT_SOURCE])])
 
     def ready() -> None:
         if default.info and default.info.phrases == "0":

@@ -63,8 +63,8 @@ def create_app(state: State, access: Access) -> FastAPI:
         lifespan=lifespan,
     )
     app.state.service = state
-    for routes in router, phrase_routes.router, model_routes.router:
-        app.include_router(routes)
+    for group in router, phrase_routes.direct, phrase_routes.router, model_routes.router:
+        app.router.routes += group.routes  # `include_router` would match every request twice
     add_page(app)
     handle_failures(app)
     finish_document(app, keyed=bool(access.key))

@@ -1,7 +1,7 @@
-"""The process that builds one model: `python -m phrasewright.service.builder`.
+"""The process that builds one model: `python -m phrasewright.service.builder MODEL_FILE`.
 
-It reads a `Job` from standard input, and writes each stage, then the model's `Info` or a
-`PhrasewrightError`, to standard output. Both ends are the service's own, so these are pickles.
+It reads a `Job` from standard input, and writes each stage, then the model's `Info` or an
+exception, to standard output. Both ends are the service's own, so these are pickles.
 Standard input stays open while the server lives; when it closes, this process ends.
 """
 
@@ -9,6 +9,7 @@ import os
 import pickle
 import sys
 import threading
+import traceback
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,7 +19,7 @@ from corpora.sources import Source
 from phrasewright.errors import BadInput, PhrasewrightError
 from phrasewright.results import Info
 
-_NICENESS = 10
+_NICENESS = 5  # requests come first
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ def main() -> None:
         tell(_build(job, Path(sys.argv[1]), tell))
     except (PhrasewrightError, MemoryError) as failure:
         tell(failure)
+    except Exception:
+        traceback.print_exc()
+        tell(RuntimeError("the builder failed"))
 
 
 def _end_with_server() -> None:

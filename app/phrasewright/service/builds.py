@@ -30,8 +30,10 @@ class Builds:
 
     def __init__(self, store: Store, limits: Limits) -> None:
         self._store, self._limits = store, limits
-        self._queue = ThreadPoolExecutor(1, "builds")
-        self._closing = threading.Event()
+        # A thread for each, so that a build cancelled in the queue lets go of its upload at once.
+        self._threads = ThreadPoolExecutor(limits.queued_builds, "builds")
+        self._queue: list[str] = []
+        self._joining, self._closing = threading.Lock(), threading.Event()
 
     def submit(self, name: str, job: builder.Job) -> ModelRecord:
         record, owner = self._store.add(name)
@@ -47,13 +49,16 @@ class Builds:
                 held.close()
             self._store.delete(record.id)
             raise storage_failure(error) from None
-        self._queue.submit(self._attend, record, spool, held)
+        with self._joining:
+            self._queue.append(record.id)
+            held.callback(self._queue.remove, record.id)
+            self._threads.submit(self._attend, record, spool, held)
         return record
 
     def close(self) -> None:
         """Stop every build. Their records, left without an owner, will read as cancelled."""
         self._closing.set()
-        self._queue.shutdown()
+        self._threads.shutdown()
 
     def _wanted(self, id: str) -> bool:
         return not self._closing.is_set() and self._store.has(id)
@@ -62,7 +67,7 @@ class Builds:
         with held:
             turn = self._store.turn()
             held.callback(turn.release)
-            while self._wanted(record.id) and not try_lock(turn):
+            while self._wanted(record.id) and not (self._queue[0] == record.id and try_lock(turn)):
                 time.sleep(_POLL_SECONDS)
             if not self._wanted(record.id):
                 return
@@ -81,7 +86,8 @@ class Builds:
         self._store.update(record)
         deadline = time.monotonic() + self._limits.build_seconds
         # -P keeps the current folder off the module path. A session of its own keeps Ctrl-C away.
-        command = [sys.executable, "-P", "-m", builder.__name__, self._store.model_file(record.id)]
+        path = self._store.model_file(record.id)
+        command = [sys.executable, "-P", "-m", builder.__name__, str(path)]
         process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
         )

@@ -1,9 +1,11 @@
 """The routes that put questions to a model."""
 
 import re
+from collections.abc import Callable, Coroutine
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.routing import APIRoute
 
 from corpora.melody.writing import to_midi
 from phrasewright.errors import BadInput, OverLimit, as_bad_input
@@ -20,9 +22,17 @@ from phrasewright.service.schemas import Format
 from phrasewright.service.state import state_of
 from phrasewright.service.streaming import Lines, headers_of
 
-router = APIRouter(
-    prefix="/v1", tags=["phrases"], responses=failures(401, 403, 404, 409, 413, 422, 429, 507)
-)
+
+class _Direct(APIRoute):
+    """Hands the request straight over. Injecting parameters costs as much as drawing a phrase."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        return self.endpoint
+
+
+_FAILURES = failures(401, 403, 404, 409, 413, 422, 429, 507)
+router = APIRouter(prefix="/v1", tags=["phrases"], responses=_FAILURES)
+direct = APIRouter(prefix="/v1", tags=["phrases"], responses=_FAILURES, route_class=_Direct)
 
 _FORMATS: dict[str, Format] = {
     JSON: "json",
@@ -39,14 +49,13 @@ _PHRASES_EXAMPLES: dict[str, dict[str, Any]] = {
 }
 
 
-@router.post(
+@direct.post(
     "/models/{id}/phrases",
     response_model=schemas.PhrasesReply,
     openapi_extra=takes(schemas.PhrasesRequest, _PHRASES_EXAMPLES) | PHRASES_EXTRAS,
 )
 async def phrases(http: Request) -> Response:
     """Draw phrases. A seed gives the same rows as on the command line."""
-    # Injected parameters would cost this route more than drawing its phrase does.
     state, id, in_pieces = state_of(http), http.path_params["id"], _wants_pieces(http)
     request = await state.read(http, schemas.PhrasesRequest)
     format = request.format or _accepted(http.headers.get("accept", ""))

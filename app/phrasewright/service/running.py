@@ -3,6 +3,7 @@
 import gc
 import logging
 import multiprocessing
+import shutil
 import signal
 import socket
 import sys
@@ -24,6 +25,7 @@ from phrasewright.service.app import create_app
 from phrasewright.service.guard import Access
 from phrasewright.service.limits import Limits
 from phrasewright.service.listening import BACKLOG, Listener
+from phrasewright.service.model_routes import label
 from phrasewright.service.schemas import DEFAULT, ModelRecord
 from phrasewright.service.state import State
 from phrasewright.service.store import timestamp
@@ -42,8 +44,8 @@ class Setup:
     access_log: bool
 
 
-def default_record(model: Model, name: str) -> ModelRecord:
-    return ModelRecord(DEFAULT, name, "ready", timestamp(), [], None, model.info())
+def default_record(model: Model, names: list[str]) -> ModelRecord:
+    return ModelRecord(DEFAULT, label(names), "ready", timestamp(), [], None, model.info())
 
 
 def run(
@@ -98,7 +100,7 @@ def _supervise(count: int, arguments: _Arguments, begin: Callable[[], None]) -> 
     def start() -> Connection:
         ours, theirs = _SPAWN.Pipe()
         workers[ours] = _SPAWN.Process(target=_work, args=(theirs, *arguments))
-        # A worker inherits this, so that Ctrl-C reaches only the supervisor.
+        # A worker inherits this, so that Ctrl-C cannot interrupt it noisily as it starts.
         usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
         try:
             workers[ours].start()
@@ -142,6 +144,7 @@ def _work(line: Connection, path: Path, setup: Setup, listener: socket.socket) -
     def end_with_supervisor() -> None:
         wait([line])
         server.should_exit = True
+        shutil.rmtree(path.parent, ignore_errors=True)  # one that was killed could not
 
     with suppress(EOFError, ConnectionError):
         line.send(None)

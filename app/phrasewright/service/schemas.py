@@ -46,7 +46,9 @@ class NewModel(Named):
         default=None, description=f"A built-in corpus: {', '.join(SAMPLES)}."
     )
     sequences: Annotated[list[_Row], Field(min_length=1, fail_fast=True)] | None = Field(
-        default=None, description="A list of tokens for each document. Notes are as in `F#4:1/2`."
+        default=None,
+        description="A list of tokens for each document. "
+        "With `kind` set to `melody`, they are notes such as `F#4:1/2`.",
     )
 
 

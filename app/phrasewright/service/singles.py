@@ -6,6 +6,7 @@ seeds are chosen and drawn ahead. Each reply is the one that its seed would get 
 """
 
 import asyncio
+import secrets
 import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -64,7 +65,7 @@ class Singles:
             if lane.ahead:
                 return lane.ahead.pop()
         with self._waiting:
-            reply = asyncio.get_running_loop().create_future()
+            reply: asyncio.Future[bytes | None] = asyncio.Future()
             lane.waiting.append((new_seed() if request.seed is None else request.seed, reply))
             lane.task = lane.task or asyncio.create_task(self._serve(lane))
             return await reply
@@ -73,8 +74,8 @@ class Singles:
         while lane.waiting:
             taken, lane.waiting = lane.waiting, []
             # As many ahead as have been asked for already, so that a lone request pays nothing.
-            ahead = 0 if lane.ahead else min(lane.seedless - 1, _MOST_AHEAD)
-            seeds = [*(seed for seed, _ in taken), *(new_seed() for _ in range(ahead))]
+            ahead = 0 if lane.ahead else min(max(lane.seedless - 1, 0), _MOST_AHEAD)
+            seeds = [seed for seed, _ in taken] + _new_seeds(ahead)
             try:
                 plan = lane.plan() or await self._heavy.run(partial(self._weigh, lane))
                 drawn = await self._light.run(partial(_draw, plan, seeds, lane.in_pieces))
@@ -97,6 +98,11 @@ class Singles:
         plan = Drawing(model, lane.request, lane.in_pieces, seconds).plan
         lane.plan = weakref.ref(plan)
         return plan
+
+
+def _new_seeds(count: int) -> list[int]:
+    """Like `new_seed`, with one call to the system for them all."""
+    return memoryview(secrets.token_bytes(4 * count)).cast("I").tolist()
 
 
 def _draw(plan: Plan, seeds: list[int], in_pieces: bool) -> list[bytes] | None:

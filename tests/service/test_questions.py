@@ -1,0 +1,156 @@
+"""The routes that ask a model something, against the same questions put in Python."""
+
+import io
+import itertools
+import json
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
+from types import SimpleNamespace
+
+import mido
+import pytest
+
+from phrasewright import Model, Sequences
+from phrasewright.service import drawing
+
+DEFAULT = "/v1/models/default"
+PHRASES = f"{DEFAULT}/phrases"
+TUNES = [["C4:1", "E4:1", "G4:1", "C5:2"], ["D4:1", "E4:1", "G4:1", "B4:2"]]
+
+
+def lines(reply):
+    return [json.loads(line) for line in reply.text.splitlines()]
+
+
+def as_json(results):
+    return [asdict(result) for result in results]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"n": 5, "start": "we must", "contains": ["peace"], "exclude": "fair"},
+        {"at": {"2": ["keep", "build"], "-1": "now"}, "length": "8-12", "temperature": 0.5},
+        {"n": 20, "unique": True, "ngram": 3, "max_copy": 5, "acrostic": "wm", "uniform": True},
+        {"n": 3, "best": True, "length": 10, "fragment": True},
+        {"length": 5},
+    ],
+)
+def test_phrases_are_those_of_the_model(client, model, options):
+    expected = model.generate(seed=2**64 - 1, **options)
+    body = options | {"seed": 2**64 - 1}
+    reply = client.post(PHRASES, json=body).json()
+    assert reply == {"phrases": as_json(expected), "seed": expected.seed, "notes": expected.notes}
+    assert lines(client.post(PHRASES, json=body | {"format": "jsonl"})) == reply["phrases"]
+
+
+def test_each_reply_drawn_with_others_is_what_its_seed_gives_alone(client, model):
+    steerings = [{}, {"length": "8-20"}, {"end": "peace"}]
+    asked = [(steerings[i % 3], {"seed": i} if i % 4 == 0 else {}) for i in range(150)]
+    with ThreadPoolExecutor(8) as pool:
+        replies = list(pool.map(lambda a: client.post(PHRASES, json=a[0] | a[1]).json(), asked))
+    assert len({reply["seed"] for reply in replies}) == len(asked)
+    for (steering, seeded), reply in zip(asked, replies, strict=True):
+        assert reply["seed"] == seeded.get("seed", reply["seed"])
+        assert reply["phrases"] == as_json(model.generate(seed=reply["seed"], **steering))
+
+
+@pytest.mark.parametrize("n", [1, 4])
+def test_pieces_join_into_the_text(client, n):
+    plain = client.post(PHRASES, json={"n": n, "seed": 1}).json()["phrases"]
+    for phrase in client.post(f"{PHRASES}?pieces=true", json={"n": n, "seed": 1}).json()["phrases"]:
+        pieces = phrase.pop("pieces")
+        assert "".join(map("".join, pieces)) == phrase["text"]
+        assert phrase == plain.pop(0)
+    assert not plain
+
+
+@pytest.mark.parametrize(
+    ("accept", "expected"),
+    [
+        ("*/*", "application/json"),
+        ("application/json, text/plain, */*", "application/json"),
+        ("application/x-ndjson", "application/x-ndjson"),
+        ("application/json;q=0.5, application/jsonl", "application/x-ndjson"),
+        ("application/x-ndjson;q=0", "application/json"),
+    ],
+)
+def test_accept_chooses_the_format(client, accept, expected):
+    assert client.post(PHRASES, headers={"Accept": accept}).headers["content-type"] == expected
+
+
+def test_a_stream_passes_the_limit_of_json_and_reports_its_seed(connect, model, refusal):
+    client = connect(n=100, streamed_n=5000)
+    assert refusal(client.post(PHRASES, json={"n": 101}), 422, "over_limit")["field"] == "n"
+    refusal(client.post(PHRASES, json={"n": 5001, "format": "jsonl"}), 422, "over_limit")
+    reply = client.post(PHRASES, json={"n": 5000, "format": "jsonl", "length": 8})
+    expected = model.generate(5000, length=8, seed=int(reply.headers["phrasewright-seed"]))
+    assert [row["text"] for row in lines(reply)] == [phrase.text for phrase in expected]
+
+
+def test_a_short_stream_says_why(connect, foxes):
+    client = connect(Model.build(foxes, ngram=2, length=4, max_copy=3))
+    reply = client.post(PHRASES, json={"n": 9, "unique": True, "format": "jsonl"})
+    assert {row["text"] for row in lines(reply)} == {"red fox runs away", "old fox runs home"}
+    assert "Only 2 phrases fit" in json.loads(reply.headers["phrasewright-notes"])[0]
+
+
+@pytest.mark.parametrize("search", ["unique", "best"])
+def test_a_search_is_stopped_at_its_time_limit(connect, refusal, search):
+    reply = connect(drawing_seconds=0).post(PHRASES, json={"n": 500, search: True})
+    assert "seconds" in refusal(reply, 422, "over_limit")["message"]
+
+
+def test_a_stream_that_runs_out_of_time_ends_with_the_error(connect, monkeypatch):
+    monkeypatch.setattr(drawing, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    client, body = connect(drawing_seconds=10), {"n": 5000, "length": 8, "format": "jsonl"}
+    assert len(lines(client.post(PHRASES, json=body))) == 5000
+    *phrases, last = lines(client.post(PHRASES, json=body | {"unique": True}))
+    assert 0 < len({phrase["text"] for phrase in phrases}) == len(phrases) < 5000
+    assert last["error"]["code"] == "over_limit"
+
+
+@pytest.mark.parametrize("body", [{}, {"n": 2}, {"format": "jsonl"}])
+def test_a_suggestion_laid_over_the_request_works(client, refusal, body):
+    body |= {"contains": "peece"}
+    error = refusal(client.post(PHRASES, json=body), 422, "no_phrase")
+    assert error["field"] == "contains"
+    assert error["suggestions"]
+    for suggestion in error["suggestions"]:
+        assert client.post(PHRASES, json=body | suggestion["changes"]).status_code == 200
+
+
+def test_count_options_and_trace(client, model):
+    steering = {"start": "we must", "length": 12}
+    assert client.post(f"{DEFAULT}/count").json() == {"count": str(model.count())}
+    assert client.post(f"{DEFAULT}/count", json={"start": "nothing"}).json() == {"count": "0"}
+    words = as_json(model.options(3, **steering))
+    reply = client.post(f"{DEFAULT}/options", json=steering | {"position": 3, "limit": 2})
+    assert reply.json() == {"position": 3, "total": len(words), "options": words[:2]}
+    [phrase] = model.generate(seed=0, **steering)
+    reply = client.post(f"{DEFAULT}/trace", json=steering | {"tokens": phrase.tokens})
+    assert reply.json() == {"forks": as_json(model.trace(phrase.tokens, **steering))}
+
+
+def test_check_finds_a_copy_and_passage_shows_it(client, book):
+    copied = " ".join(book.read_text().split()[20:32])
+    check = client.post(f"{DEFAULT}/check", json={"text": copied}).json()
+    assert (check["passes"], check["longest_copy"]) == (False, 12)
+    assert client.post(f"{DEFAULT}/check", json={"text": copied, "max_copy": 12}).json()["passes"]
+    place = {"position": check["sources"][0]["position"], "length": 12}
+    passage = client.get(f"{DEFAULT}/passage", params=place).json()
+    assert (passage["document"], passage["text"]) == ("book.txt", copied.rstrip("."))
+
+
+def test_melodies_come_as_notes_and_as_midi(connect):
+    settings = {"kind": "melody", "ngram": 2, "length": 4, "max_copy": 3}
+    client = connect(Model.build(Sequences("tunes", TUNES), **settings))
+    melodies = client.post(PHRASES, json={"n": 3, "seed": 5}).json()["phrases"]
+    file = client.post(PHRASES, json={"n": 3, "seed": 5}, headers={"Accept": "audio/midi"})
+    assert (file.headers["content-type"], file.headers["phrasewright-seed"]) == ("audio/midi", "5")
+    events = mido.MidiFile(file=io.BytesIO(file.content))
+    played = [event.note for event in events if event.type == "note_on" and event.velocity]
+    assert played == [note["pitch"] for melody in melodies for note in melody["notes"]]
+    again = client.post("/v1/midi", json={"phrases": [melody["tokens"] for melody in melodies]})
+    assert again.content == file.content
