@@ -37,6 +37,12 @@ def saved_model(sources: Sequence[Source]) -> Path | None:
     return found
 
 
+def has_own_files(sources: Sequence[Source]) -> bool:
+    """Whether these are the user's files, so that what reading them dropped is news."""
+    samples = all(str(source).startswith("sample:") for source in sources)
+    return not samples and not saved_model(sources)
+
+
 def settings_for(
     sources: Sequence[Source], settings: Mapping[str, Any], steering: Steering
 ) -> dict[str, Any]:

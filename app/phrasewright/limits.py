@@ -1,5 +1,6 @@
-"""The stated limits of a model and of a request."""
+"""The stated limits of a model and of a request, and how a process spends memory."""
 
+import gc
 import os
 
 from phrasewright.errors import BadInput
@@ -26,3 +27,8 @@ def memory_budget() -> int:
     if not given.isdecimal():
         raise BadInput(f"{MEMORY_VARIABLE} is {given!r}. Set it to a whole number of megabytes.")
     return int(given) * 10**6
+
+
+def collect_rarely() -> None:
+    """For our own processes: imports and phrases make many objects, and next to no cycles."""
+    gc.set_threshold(200_000)

@@ -21,6 +21,11 @@ BATCH = 2048
 # Once no more than this many of a batch are new, searching finds the rest sooner than drawing.
 _STALLED = BATCH // 100
 
+SEARCHED = (
+    "Loops hold nearly all the weight here, so some phrases were found by search. They meet every "
+    "constraint, but are not drawn exactly by weight."
+)
+
 
 def new_seed() -> int:
     return secrets.randbelow(2**32)
@@ -79,10 +84,7 @@ class Stream:
                 raise OverLimit(f"The search for the best phrase gave up: {why}", "best") from None
             self.notes.append(f"The search stopped after {given:,} phrases: {why}")
         if searched:
-            self.notes.append(
-                "Loops hold nearly all the weight here, so some phrases were found by search. "
-                "They meet every constraint, but are not drawn exactly by weight."
-            )
+            self.notes.append(SEARCHED)
 
     def _best(self) -> Iterator[Draws]:
         return self._gather(self.plan.heaviest(), self.request.n)

@@ -127,4 +127,4 @@ def test_the_missing_extra_is_named(bench, monkeypatch):
     command = ["batch", str(bench.jobs), "-o", str(bench.out), "--cluster", "unused://"]
     result = CliRunner().invoke(phrasewright, command)
     assert result.exit_code == 2
-    assert "pip install 'phrasewright[cluster]'" in result.stderr
+    assert 'pip install ".[cluster]"' in result.stderr

@@ -1,6 +1,8 @@
 """What a reader sees: text that reads well, true sources, and the copy check."""
 
 import re
+import tracemalloc
+from itertools import accumulate
 from random import Random
 
 import pytest
@@ -106,3 +108,43 @@ def test_a_transposed_tune_is_a_copy_but_the_models_own_are_not():
     moved = list(transpositions(model.passage(0, 20).text.split()))[3]
     found = model.check(" ".join(moved))
     assert (found.passes, found.longest_copy, abs(found.transposed)) == (False, 20, 2)
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        (["猫が寝る。犬が走る。"], {"猫が走る。", "犬が寝る。"}),
+        (["red fox runs home\nold fox runs away"], {"Red fox runs away", "Old fox runs home"}),
+        (
+            ["(Red fox runs home.)\nOld fox runs away."],
+            {"Red fox runs away.", "Old fox runs home."},
+        ),
+        (
+            ["red fox just won't.\nold fox just can't."],
+            {"Red fox just can't.", "Old fox just won't."},
+        ),
+        (
+            ["Red fox runs home.", "Old fox runs away."],
+            {"Red fox runs away.", "Old fox runs home."},
+        ),
+    ],
+)
+def test_small_texts_give_just_their_two_phrases(files, expected):
+    sources = [Upload(f"{number}.txt", text.encode()) for number, text in enumerate(files)]
+    model = Model.build(sources, ngram=2, length=4, max_copy=3)
+    assert {phrase.text for phrase in model.generate(9, unique=True)} == expected
+
+
+def test_a_million_words_of_short_lines_build_in_modest_memory(tmp_path):
+    random, words = Random(0), [f"w{number}" for number in range(5000)]
+    weights = list(accumulate(1 / rank for rank in range(1, len(words) + 1)))
+    lines = (" ".join(random.choices(words, cum_weights=weights, k=12)) for _ in range(85_000))
+    (tmp_path / "chat.txt").write_text("\n".join(lines))
+    tracemalloc.start()
+    try:
+        [phrase] = Model.build(tmp_path / "chat.txt", cache=False).generate()
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert phrase.longest_copy <= 7
+    assert peak < 500e6

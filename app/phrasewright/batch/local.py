@@ -17,6 +17,7 @@ from typing import cast
 
 from phrasewright.batch.shards import Encoded, Shard, make_shard
 from phrasewright.errors import PhrasewrightError
+from phrasewright.limits import collect_rarely
 from phrasewright.model import Model
 
 ATTEMPTS = 3  # at one shard, before its workers' deaths are taken to be no accident
@@ -125,8 +126,7 @@ def local_workers(most: int) -> Iterator[Processes]:
 
 def _serve(pipe: Connection) -> None:
     threading.Thread(target=_die_with_parent, daemon=True).start()
-    # A shard makes many small objects and no cycles, so frequent collections only cost time.
-    gc.set_threshold(100_000)
+    collect_rarely()
     models: dict[Path, Model] = {}
     with suppress(EOFError, OSError):
         while True:

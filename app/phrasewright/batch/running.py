@@ -16,8 +16,7 @@ from phrasewright.errors import BadInput, PhrasewrightError
 from phrasewright.formats import check_format
 from phrasewright.model import Model
 from phrasewright.plan import Draws
-
-_SEARCHED = "Some phrases were found by search, since loops hold nearly all the weight here."
+from phrasewright.stream import SEARCHED
 
 
 class Reporter(Protocol):
@@ -84,7 +83,7 @@ def _prepare(
     with blaming(jobs[0].name):
         built = building.build(sources, jobs[0].settings, cache, reporter.progress)
     model, works = Model(built), []
-    if not building.saved_model(sources) and any(isinstance(source, Path) for source in sources):
+    if building.has_own_files(sources):
         for note in model.notes:
             reporter.note(f"{jobs[0].name}: {as_keys(note)}")
     for job in jobs:
@@ -120,7 +119,7 @@ class _Writer:
         for encoded in self._workers.make(model, shards):
             work = named[encoded.job]
             if encoded.searched:
-                work.folder.note([_SEARCHED])
+                work.folder.note([SEARCHED])
             work.folder.add(encoded)
             work.awaited -= 1
             self._progress.advance(encoded.job, encoded.rows)

@@ -11,6 +11,7 @@ import click
 
 from phrasewright.cli.console import console
 from phrasewright.errors import NoPhrase, PhrasewrightError
+from phrasewright.limits import collect_rarely
 
 _COMMANDS = (
     "generate",
@@ -83,4 +84,5 @@ def phrasewright() -> None:
 
 
 def main(args: Sequence[str] | None = None) -> None:
+    collect_rarely()
     phrasewright(args, prog_name="phrasewright")

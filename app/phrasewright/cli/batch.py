@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from phrasewright.cli.console import console
+from phrasewright.cli.flags import no_cache_flag, quiet_flag
 from phrasewright.errors import BadInput
 
 if TYPE_CHECKING:
@@ -33,8 +34,8 @@ MAX_WORKERS = 256
     help="How many local processes. [default: one a core]",
 )
 @click.option("--cluster", metavar="ADDRESS", help="Use the workers of this Dask scheduler.")
-@click.option("--no-cache", is_flag=True, help="Neither use nor keep a cached build.")
-@click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
+@no_cache_flag
+@quiet_flag
 def batch(
     jobs: Path, output: Path, workers: int | None, cluster: str | None, no_cache: bool, quiet: bool
 ) -> None:
@@ -78,7 +79,7 @@ def _hire(workers: int | None, cluster: str | None) -> AbstractContextManager["W
         raise BadInput("--cluster is empty. Give the address of a Dask scheduler.", "cluster")
     if not find_spec("distributed"):
         raise BadInput(
-            "--cluster needs Dask distributed. Install it: pip install 'phrasewright[cluster]'",
+            '--cluster needs Dask distributed. In the project folder, run pip install ".[cluster]"',
             "cluster",
         )
     if workers:

@@ -22,6 +22,11 @@ SOURCES_HELP = (
     "used. Exit status: 0 done, 1 no phrase fits or a copy was found, 2 bad input."
 )
 
+no_cache_flag = click.option(
+    "--no-cache", is_flag=True, help="Neither use nor keep a cached build."
+)
+quiet_flag = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
+
 
 def model_flags(*types: type[Options]) -> Callable[[Command], Command]:
     """Add the sources, a flag for each field of `types`, and those of `Settings`.
@@ -34,8 +39,8 @@ def model_flags(*types: type[Options]) -> Callable[[Command], Command]:
     decorators = [
         click.argument("sources", nargs=-1, metavar="[SOURCE]...", shell_complete=_complete_source),
         *(_option(name, field) for name, field in fields.items()),
-        click.option("--no-cache", is_flag=True, help="Neither use nor keep a cached build."),
-        click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes."),
+        no_cache_flag,
+        quiet_flag,
     ]
 
     def decorate(command: Command) -> Command:
@@ -83,7 +88,7 @@ def given(options: type[Options], flags: dict[str, Any]) -> dict[str, Any]:
 def open_model(flags: dict[str, Any], steered: bool = False) -> "Model":
     """Build or load the model. If `steered`, the request carries the sizes for a saved one."""
     console.start(flags["quiet"])
-    from phrasewright.building import saved_model, settings_for
+    from phrasewright.building import has_own_files, settings_for
     from phrasewright.model import Model
 
     sources = flags["sources"]
@@ -91,7 +96,7 @@ def open_model(flags: dict[str, Any], steered: bool = False) -> "Model":
     if steered:
         settings = settings_for(sources, settings, parse(Steering, given(Steering, flags)))
     model = Model.build(sources, cache=not flags["no_cache"], progress=console.progress, **settings)
-    if not saved_model(sources) and not all(source.startswith("sample:") for source in sources):
+    if has_own_files(sources):
         for note in model.notes:
             console.note(note)
     console.clear()
