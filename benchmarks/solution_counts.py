@@ -4,6 +4,7 @@ Each time runs from the parsed instance to the last solution, so it includes bui
 diagrams or the model; kernels are compiled beforehand. Both search on one thread. CP-SAT gets its
 own table, automaton and all-different constraints, and no linear relaxation. Each of our solutions
 is checked against the instance itself, and where both finish, their sets must be equal.
+CP-SAT is not run on tables whose copies would take it many gigabytes.
 """
 
 import argparse
@@ -19,6 +20,9 @@ from benchmarks.common import print_table, timed
 from benchmarks.xcsp import Instance, read_instance
 from mddcore.mdd import MDD
 from mddcore.search import Problem, Solution
+
+# CP-SAT copies a table for each scope, and its time limit does not cover building the model.
+MAX_TABLE_ENTRIES = 50_000_000
 
 
 def make_problem(instance: Instance) -> Problem:
@@ -41,6 +45,9 @@ def by_mddcore(instance: Instance, seconds: float) -> list[Solution]:
 
 
 def by_cpsat(instance: Instance, seconds: float) -> list[Solution]:
+    entries = sum(table.rows.size * len(table.scopes) for table in instance.tables)
+    if entries > MAX_TABLE_ENTRIES:
+        raise MemoryError(f"{entries:,} table entries")
     model = cp_model.CpModel()
     cells = cpsat.variables_for(model, instance.domains)
     for rows, supports, scopes in instance.tables:
@@ -92,6 +99,8 @@ def measure(paths: list[Path], seconds: float) -> Iterator[list[str]]:
                 spent, found = timed(partial(solver, instance, seconds))
             except TimeoutError:
                 row += ["", f"over {seconds:g}"]
+            except MemoryError as error:
+                row += ["", f"not run: {error}"]
             else:
                 verify(instance, found)
                 answers.append(set(found))
@@ -103,7 +112,7 @@ def measure(paths: list[Path], seconds: float) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("instances", type=Path, help="an XCSP3 file, or a folder of them")
-    parser.add_argument("--seconds", type=float, default=30, help="limit for each search")
+    parser.add_argument("--seconds", type=float, default=90, help="limit for each search")
     options = parser.parse_args()
     paths = sorted(options.instances.glob("*.xml")) or [options.instances]
     warm_up = Problem([2, 2])
