@@ -141,7 +141,7 @@ export function field(id, option, onChange = () => {}) {
   const element = el(
     "div",
     {
-      class: `field ${option.type} ${option.half ? "half" : ""}`,
+      class: option.half ? "field half" : "field", "data-type": option.type,
       onchange: ({ target }) => (target.reportValidity?.() ?? true) && onChange(control.read()),
     },
     el("label", { for: id }, option.label),
