@@ -56,7 +56,7 @@ def blocked(client):
         yield
 
 
-def test_each_kind_of_corpus_builds_and_another_worker_serves_it(connect, finished, tmp_path):
+def test_files_and_sequences_build_and_any_worker_serves_them(connect, finished, tmp_path):
     one, other = connect(), connect()
     files = [
         ("files", ("red.txt", "Red fox runs home.".encode("utf-16"))),
@@ -68,13 +68,14 @@ def test_each_kind_of_corpus_builds_and_another_worker_serves_it(connect, finish
         other.post(
             "/v1/models", json={"sequences": tunes, "name": "Tunes", "kind": "melody"} | SMALL
         ),
-        one.post("/v1/models", json={"text": "Café au lait, café noir."} | SMALL),
     ]
-    uploaded, melodies, pasted = records = [finished(other, reply) for reply in replies]
-    assert [record["name"] for record in records] == ["red.txt and 1 more", "Tunes", "Text"]
+    uploaded, melodies = records = [finished(other, reply) for reply in replies]
+    assert [record["name"] for record in records] == ["red.txt and 1 more", "Tunes"]
     assert texts(other, uploaded["id"]) == {"Red fox runs away.", "Old fox runs home."}
     assert "Saving" in uploaded["progress"]
-    assert (melodies["info"]["kind"], pasted["info"]["vocabulary"]) == ("melody", 4)
+    assert (
+        len(other.post(f"/v1/models/{melodies['id']}/phrases").json()["phrases"][0]["notes"]) == 4
+    )
     assert one.get("/v1/models").json()["models"][1:] == records
     for record in records:
         assert one.delete(f"/v1/models/{record['id']}").status_code == 204

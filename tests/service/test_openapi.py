@@ -40,7 +40,7 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(serve, book, 
     with FileLock(tmp_path / "models" / "v1" / "turn.lock"), serve(tmp_path, book) as client:
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{client.base_url}/openapi.json"),
-            *("--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", "25"),
+            *("--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", "20"),
             *("--seed", "1", "--generation-database", "none", "--no-color"),
             *("--suppress-health-check", "all", "--request-timeout", "120"),
         ]

@@ -11,7 +11,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-TEXT = {"text": "Red fox runs home. Old fox runs away.", "ngram": 2, "length": 4, "max_copy": 3}
+TEXT = {"text": "Red föx runs home. Old föx runs away.", "ngram": 2, "length": 4, "max_copy": 3}
 
 
 def has_ended(process):
@@ -46,6 +46,7 @@ def test_killing_the_server_in_mid_build_loses_and_breaks_nothing(
         kept = finished(client, client.post("/v1/models", json=TEXT))
         address = f"/v1/models/{kept['id']}/phrases"
         before = client.post(address, json={"seed": 1}).json()
+        assert before["phrases"][0]["text"] in ("Red föx runs away.", "Old föx runs home.")
         running, queued = (
             client.post("/v1/models", json={"sample": "sotu-all"}).headers["location"]
             for _ in range(2)

@@ -3,6 +3,7 @@
 import gc
 import logging
 import multiprocessing
+import os
 import shutil
 import signal
 import socket
@@ -32,6 +33,7 @@ from phrasewright.service.store import timestamp
 from phrasewright.service.warming import warm
 
 _GRACE_SECONDS = 3
+_SIGNALLED = 128
 _SPAWN = multiprocessing.get_context("spawn")
 
 
@@ -60,6 +62,8 @@ def run(
 
     if workers == 1:
         server = _Server(model, setup)
+        # uvicorn repeats the signal once it has shut down. A normal exit would wait for threads.
+        signal.signal(signal.SIGINT, lambda number, _: os._exit(_SIGNALLED + number))
         begin()
         server.run([listener.socket])
     else:
@@ -94,7 +98,7 @@ _Arguments = tuple[Path, Setup, socket.socket]
 
 def _supervise(count: int, arguments: _Arguments, begin: Callable[[], None]) -> None:
     """Keep `count` workers running. Each ends when its line to this process closes."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_SIGNALLED + number))
     workers: dict[Connection, BaseProcess] = {}
 
     def start() -> Connection:

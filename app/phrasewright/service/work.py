@@ -41,14 +41,15 @@ class Turns:
             with self._waiting:
                 async with asyncio.timeout(self._patience):
                     await self._running.acquire()
+            try:
+                return await run_in_threadpool(work)
+            finally:
+                self._running.release()
         except TimeoutError:
-            raise Refusal(
-                "busy", f"The server was busy for {self._patience} seconds. Try again shortly."
-            ) from None
-        try:
-            return await run_in_threadpool(work)
-        finally:
-            self._running.release()
+            why = f"was busy for {self._patience} seconds"
+        except asyncio.CancelledError:  # only by a shutdown, which would otherwise send a bare 500
+            why = "is stopping"
+        raise Refusal("busy", f"The server {why}. Try again shortly.")
 
     async def resume(self, work: Callable[[], T]) -> T:
         """Waits as long as it takes, for a reply that has begun and can no longer be refused."""
