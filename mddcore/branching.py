@@ -11,9 +11,20 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mddcore.domains import Records, contains, discard, inlined, kernel, move, restore, shrink
+from mddcore.domains import (
+    FAILED,
+    PAUSED,
+    Records,
+    contains,
+    discard,
+    inlined,
+    kernel,
+    move,
+    restore,
+    shrink,
+)
 from mddcore.layer import Ints
-from mddcore.network import FAILED, PAUSED, Network, propagate
+from mddcore.network import Network, propagate
 
 # A run may fail this often, and this share of all earlier failures more. Short runs escape a bad
 # first choice, at the price of a few times the failures on a proof that there is no solution.
@@ -106,7 +117,7 @@ def _blame(network: Network, tree: Tree) -> None:
 
     Equal weights would teach nothing where every constraint covers every variable.
     """
-    constraint, sizes = network.constraints[network.queue[0].failed], network.domains.cells
+    constraint, sizes = network.constraints[network.queue[0].latest], network.domains.cells
     scope, sharing = network.scopes[constraint.top : constraint.bottom], 0
     for variable in scope:
         sharing += sizes[variable] > 1

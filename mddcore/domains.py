@@ -36,7 +36,18 @@ def inlined(function: Function) -> Function:
     return cast(Function, njit(forceinline=True, **options, **NO_RUNTIME)(function))
 
 
-TALLY = np.dtype([("trail", "u4"), ("changed", "u4"), ("work", "i8")], align=True)
+# How a propagation ends. A paused one goes on when called again, with room on the trail.
+STABLE, FAILED, PAUSED = range(3)
+
+TALLY = np.dtype(
+    [
+        ("trail", "u4"),  # how much of the trail is in use
+        ("changed", "u4"),  # and of the list of changed variables
+        ("room", "i8"),  # the most trail that one step of propagation or search can need
+        ("work", "i8"),  # elementary steps since the last return to Python
+    ],
+    align=True,
+)
 
 
 class Domains(NamedTuple):
@@ -45,8 +56,7 @@ class Domains(NamedTuple):
     Set `s` is `members[starts[s]:][:cells[s]]`, and `places[starts[s] + value]` is where a
     value stands in it. The cells after these sizes hold every other number that backtracking
     restores. `trail` is pairs of (cell, earlier content). `changed` lists, once each, the
-    variables that shrank since their constraints were last told. `tally[0]` has the length of
-    both lists, and the elementary steps taken so far.
+    variables that shrank since their constraints were last told.
     """
 
     cells: Indexes
@@ -99,6 +109,11 @@ def write(domains: Domains, cell: int, content: int) -> None:
     domains.trail[top + 1] = domains.cells[cell]
     tally.trail = top + 2
     domains.cells[cell] = content
+
+
+@inlined
+def is_full(domains: Domains) -> bool:
+    return bool(domains.tally[0].trail + domains.tally[0].room > len(domains.trail))
 
 
 @kernel

@@ -5,15 +5,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mddcore.columns import VALUE, Arcs, Use, column_widths, lay_out
 from mddcore.different import Scratch, all_different, lists_differ, make_scratch
-from mddcore.domains import Domains, Records, inlined, kernel, make_domains
+from mddcore.domains import (
+    FAILED,
+    PAUSED,
+    STABLE,
+    Domains,
+    Records,
+    inlined,
+    is_full,
+    kernel,
+    make_domains,
+)
 from mddcore.errors import TooLarge
 from mddcore.layer import MAX_INT, Ints, Layer, Longs, size
 from mddcore.machine import memory
-from mddcore.mdd4r import VALUE, Arcs, Use, column_widths, is_stale, lay_out, mdd4r, trail_room
+from mddcore.mdd4r import is_stale, mdd4r, trail_room
 
 DIAGRAM, ALL_DIFFERENT, LISTS_DIFFER = range(3)
-STABLE, FAILED, PAUSED = range(3)
 
 # Elementary steps between returns to Python, where signals and the clock are heeded.
 WORK_SLICE = 1 << 19
@@ -31,15 +41,7 @@ CONSTRAINT = np.dtype(
     ],
     align=True,
 )
-QUEUE = np.dtype(
-    [
-        ("head", "i8"),
-        ("length", "i8"),
-        ("room", "i8"),  # the most trail that one constraint or one decision can need
-        ("failed", "i8"),  # the constraint that failed last
-    ],
-    align=True,
-)
+QUEUE = np.dtype([("head", "i8"), ("length", "i8"), ("latest", "i8")], align=True)
 
 
 class Domain(NamedTuple):
@@ -53,7 +55,8 @@ class Network(NamedTuple):
     """`scopes` lists every scope, the diagrams' first, so that an index in it is also a layer.
 
     Variable `v` stands at the indexes `watches[watch_starts[v]:watch_starts[v + 1]]`, each in the
-    scope of `owners[index]`. `waiting` is a ring of constraints, described by `queue[0]`.
+    scope of `owners[index]`. `waiting` is a ring of constraints, and `queue[0]` has its head, its
+    length and the constraint that ran last.
     """
 
     domains: Domains
@@ -98,7 +101,7 @@ def make_network(
     queue = np.zeros(1, QUEUE)
     queue["length"] = len(kinds)
     discards = min(longest**2, sum(map(len, allowed)))
-    queue["room"] = 2 * discards + max(map(trail_room, distinct.values()), default=0) + 8
+    domains.tally["room"] = max(2 * discards, trail_room(arcs))
     watches = np.argsort(scopes, kind="stable")
     return Network(
         domains,
@@ -165,10 +168,10 @@ def resumed(network: Network) -> Network:
     """The same network, ready for another slice of work: with room on its trail."""
     domains = network.domains
     domains.tally["work"] = 0
-    top, room = int(domains.tally["trail"][0]), int(network.queue["room"][0])
+    top, room = int(domains.tally["trail"][0]), int(domains.tally["room"][0])
     if top + room <= len(domains.trail):
         return network
-    trail = np.empty(2 * top + room + 4096, np.uint32)
+    trail = np.empty(2 * (top + room), np.uint32)
     trail[:top] = domains.trail[:top]
     return network._replace(domains=domains._replace(trail=trail))
 
@@ -201,32 +204,34 @@ def _wake(network: Network, settled: int) -> None:
     tally.changed = 0
 
 
+@inlined
+def _filter(network: Network, constraint: Any) -> int:
+    if constraint.kind == DIAGRAM:
+        return mdd4r(network.domains, network.arcs, constraint)
+    scope = network.scopes[constraint.top : constraint.bottom]
+    if constraint.kind == ALL_DIFFERENT:
+        matched = network.matched[constraint.top : constraint.bottom]
+        return STABLE if all_different(network.domains, scope, matched, network.scratch) else FAILED
+    return STABLE if lists_differ(network.domains, scope) else FAILED
+
+
 @kernel
 def propagate(network: Network) -> int:
     """Run the queue until STABLE or FAILED, or until PAUSED for `resumed` and another call."""
-    domains, queue, tally = network.domains, network.queue[0], network.domains.tally[0]
-    number, feasible = -1, True
+    queue, tally = network.queue[0], network.domains.tally[0]
+    number, outcome = -1, STABLE
     while True:
         _wake(network, number)
-        if feasible and (tally.work > WORK_SLICE or tally.trail + queue.room > len(domains.trail)):
+        if outcome == STABLE and (tally.work > WORK_SLICE or is_full(network.domains)):
             return PAUSED
         if queue.length == 0:
-            return STABLE if feasible else FAILED
+            return outcome
         number = network.waiting[queue.head]
+        if outcome == STABLE:  # after a failure, the queue is only emptied
+            queue.latest, outcome = number, _filter(network, network.constraints[number])
+            if outcome == PAUSED:
+                return PAUSED
+        network.constraints[number].last = -1
         queue.head = queue.head + 1 if queue.head + 1 < len(network.waiting) else 0
         queue.length -= 1
-        constraint = network.constraints[number]
-        kind, top, bottom = constraint.kind, constraint.top, constraint.bottom
-        first, last = constraint.first, constraint.last
-        constraint.last = -1
         tally.work += 4
-        if not feasible:  # the rest of the queue is only emptied
-            continue
-        queue.failed = number
-        if kind == DIAGRAM:
-            feasible = mdd4r(domains, network.arcs, top, bottom, first, last)
-        elif kind == ALL_DIFFERENT:
-            scope, matched = network.scopes[top:bottom], network.matched[top:bottom]
-            feasible = all_different(domains, scope, matched, network.scratch)
-        else:
-            feasible = lists_differ(domains, network.scopes[top:bottom])

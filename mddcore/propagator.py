@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from mddcore import checks
-from mddcore.domains import narrow, restore
+from mddcore.domains import PAUSED, STABLE, narrow, restore
 from mddcore.errors import MDDError
 from mddcore.layer import Ints
 from mddcore.mdd import MDD
-from mddcore.network import PAUSED, STABLE, Domain, make_network, propagate, resumed
+from mddcore.network import Domain, make_network, propagate, resumed
 
 
 class MDD4R:

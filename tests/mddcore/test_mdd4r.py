@@ -103,3 +103,17 @@ def test_misuse_is_named_and_changes_nothing(misuse, message):
     with pytest.raises(MDDError, match=message):
         misuse(propagator)
     assert domains_of(propagator, mdd) == [[0, 1, 2]] * 2
+
+
+@pytest.mark.parametrize("start", [0, 30, 59])
+def test_a_sweep_that_fills_the_trail_is_resumed(start):
+    rows = np.arange(50).repeat(60).reshape(50, 60)
+    mdd = MDD.from_tuples(rows, [50] * 60)
+    propagator = MDD4R(mdd)
+    before = len(propagator._network.domains.trail)
+    propagator.push()
+    propagator.remove(start, range(20))
+    assert len(propagator._network.domains.trail) > 4 * before
+    assert domains_of(propagator, mdd) == [list(range(20, 50))] * 60
+    propagator.undo()
+    assert domains_of(propagator, mdd) == [list(range(50))] * 60
