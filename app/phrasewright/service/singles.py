@@ -27,6 +27,7 @@ from phrasewright.stream import new_seed
 
 _LANES = 32
 _MOST_AHEAD = 256
+_GATHERING_PASSES = 3  # of the event loop: enough to read the requests that have already arrived
 _steering_of = attrgetter(*Steering.model_fields)
 
 
@@ -72,6 +73,8 @@ class Singles:
 
     async def _serve(self, lane: _Lane) -> None:
         while lane.waiting:
+            for _ in range(_GATHERING_PASSES):
+                await asyncio.sleep(0)
             taken, lane.waiting = lane.waiting, []
             # As many ahead as have been asked for already, so that a lone request pays nothing.
             ahead = 0 if lane.ahead else min(max(lane.seedless - 1, 0), _MOST_AHEAD)
