@@ -13,7 +13,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 # Only a failure waits this long, or a first run that has kernels to compile.
-PATIENCE_MS = 12_000
+PATIENCE_MS = 90_000
 QUIET = ["--disable-gpu", "--disable-quic"]
 
 

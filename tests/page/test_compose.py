@@ -83,7 +83,7 @@ def test_composing_needs_only_a_keyboard(page, api, shows):
         for key in keys:
             page.keyboard.press(key)
 
-    page.get_by_role("button", name="Redo").focus()
+    page.get_by_role("button", name="Write again").focus()
     press("Tab", "ArrowRight", "ArrowRight", "Enter")
     expect(page.locator(".option").first).to_be_visible()
     press("Escape")

@@ -87,7 +87,7 @@ def test_a_sample_can_be_cancelled(visit):
 def test_a_failed_build_says_why_and_can_be_tried_again(visit, api, fables):
     page = visit(CORPUS)
     build_with(page, Column="story", Length=20)
-    choose_file(page, "fables.csv", "fable\n" + fables["north.txt"])
+    choose_file(page, "fables.csv", "fable\n" + fables["north.txt"].replace("\n", " "))
     expect(page.locator(".failed")).to_contain_text("has no column “story”. Give Column one of")
     page.get_by_label("Column").fill("fable")
     page.get_by_role("button", name="Try again").click()
@@ -99,13 +99,17 @@ def test_a_failed_build_says_why_and_can_be_tried_again(visit, api, fables):
     ("slots", "joint", "direction"),
     [
         (["يرى يحب يسمع", "الملك الشاعر البحر", "المدينة النجوم الريح", "ليلا. فجرا."], " ", "rtl"),
-        (["老人 孩子 漁夫", "看見 喜歡 等待", "明月 大江 高山", "如畫。 依舊。"], "", "ltr"),
+        (
+            ["老人 孩子 漁夫", "看見 喜歡 等待", "明月 大江 高山", "如畫。 依舊。 無言。 歸來。"],
+            "",
+            "ltr",
+        ),
     ],
     ids=["Arabic", "Chinese"],
 )
 def test_a_pasted_text_in_another_script(visit, api, threads_fit, slots, joint, direction):
     page = visit(CORPUS, viewport={"width": 375, "height": 700})
-    build_with(page, Name="Pasted", Overlap=2, Copy_limit=9, Diagram="folded")
+    build_with(page, Name="Pasted", Overlap=2, Copy_limit=17, Diagram="folded")
     page.get_by_label("Or paste a text").fill(sentences(slots, joint))
     page.get_by_role("button", name="Build from this text").click()
     phrase = on_screen(page, api)[0]
@@ -132,10 +136,9 @@ def test_melodies_are_steered_drawn_played_and_downloaded(visit, api, threads_fi
     choose_file(page, "airs.abc", "\n\n".join(tunes))
     expect(page.locator(".roll")).to_have_count(3)
     expect(page.get_by_label("Rhymes with")).to_have_count(0)
-    request = {"end": "tonic", "beats": 16, "lowest": "C4", "highest": "A4"}
-    for label, value in zip(
-        ["Ends with", "Total beats", "Lowest note", "Highest note"], request.values(), strict=True
-    ):
+    request = {"end": "tonic", "beats": 16, "grid": 2, "lowest": "C4", "highest": "A4"}
+    labels = ["Ends with", "Total beats", "Steps per beat", "Lowest note", "Highest note"]
+    for label, value in zip(labels, request.values(), strict=True):
         page.get_by_label(label).fill(str(value))
         page.keyboard.press("Enter")
     expect(page.locator("#phrases")).to_have_attribute("aria-busy", "false")

@@ -20,6 +20,10 @@ export function settings() {
   return Object.fromEntries(values.filter(([, value]) => value !== null));
 }
 
+export function clearSettings() {
+  for (const [, { show }] of fields) show(null);
+}
+
 const megabytes = (bytes) => `${grouped(Math.round(bytes / 1e6))} MB`;
 
 async function filesBody(files) {

@@ -6,7 +6,7 @@ import { isBuilding, openModel, pause } from "../shared/models.js";
 import { state, update, watch } from "../shared/state.js";
 import { sampleOf, titleOf } from "../shared/wording.js";
 import { modelCard, sampleCard } from "./cards.js";
-import { settings, startForm } from "./form.js";
+import { clearSettings, settings, startForm } from "./form.js";
 import { attempt, showRefusal } from "./refusals.js";
 
 const listing = newestOnly(showRefusal);
@@ -27,6 +27,7 @@ async function remove(model) {
   await attempt(async () => {
     await call(modelPath(model.id), { method: "DELETE" });
     announce(`${isBuilding(model) ? "Cancelled" : "Deleted"} ${titleOf(model)}.`);
+    retries.delete(model.id);
     if (model.id === awaited) awaited = null;
     if (model.id === state.model?.id) openModel("default");
   });
@@ -62,8 +63,7 @@ function cardFor(model) {
 }
 
 function show(models) {
-  const newestFirst = models.toSorted((a, b) => b.created.localeCompare(a.created));
-  const elements = newestFirst.map(cardFor);
+  const elements = models.toReversed().map(cardFor);
   for (const old of $$("#models > li")) if (!elements.includes(old)) old.remove();
   elements.forEach((element, at) => {
     const there = $("#models").children[at] ?? null;
@@ -77,7 +77,7 @@ function show(models) {
 function finish(model) {
   awaited = null;
   const ready = model.status === "ready";
-  if (ready) $("#build").reset();
+  if (ready) clearSettings();
   if (state.view !== "corpus")
     toast(`${titleOf(model)} ${ready ? "is ready" : "failed"}. See the Corpus tab.`);
   else if (ready) use(model);

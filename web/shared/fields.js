@@ -16,7 +16,7 @@ function textual(attributes, option, parse, format = String) {
 }
 
 /** Adds `key=value` entries to a list, each replacing any with the same key. */
-function pairs(key, value, withKey, list) {
+function pairs(key, value, layout, list) {
   let entries = [];
   const commit = (next) => {
     entries = next;
@@ -41,7 +41,7 @@ function pairs(key, value, withKey, list) {
     {},
     el(
       "form",
-      { class: `pair ${withKey}`, onsubmit: add, onchange },
+      { class: `pair ${layout}`, onsubmit: add, onchange },
       key,
       value,
       el("button", {}, "Add"),
@@ -99,7 +99,11 @@ const CONTROLS = {
   choice(attributes, { choices }) {
     const options = Object.entries(choices).map(([value, text]) => el("option", { value }, text));
     const select = el("select", attributes, options);
-    return { element: select, read: () => select.value || null };
+    return {
+      element: select,
+      show: (value) => (select.value = value ?? ""),
+      read: () => select.value || null,
+    };
   },
 
   pin: (attributes, { unit }) =>
@@ -141,7 +145,8 @@ export function field(id, option, onChange = () => {}) {
   const element = el(
     "div",
     {
-      class: option.half ? "field half" : "field", "data-type": option.type,
+      class: option.half ? "field half" : "field",
+      "data-type": option.type,
       onchange: ({ target }) => (target.reportValidity?.() ?? true) && onChange(control.read()),
     },
     el("label", { for: id }, option.label),

@@ -38,7 +38,17 @@ export const STEERING = {
     kinds: MELODY,
     min: 0,
     step: "any",
-    hint: "8 fills two bars of 4/4.",
+    half: true,
+    hint: "8 is two bars of 4/4.",
+  },
+  grid: {
+    label: "Steps per beat",
+    type: "number",
+    kinds: MELODY,
+    half: true,
+    min: 1,
+    max: 24,
+    hint: "2 keeps to eighths.",
   },
   lowest: { label: "Lowest note", type: "words", kinds: MELODY, half: true, example: "such as G3" },
   highest: {

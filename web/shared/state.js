@@ -59,6 +59,11 @@ export function steer(changes) {
   edit({ request, pins: request.at ?? [] });
 }
 
+/** Whether anything but the seed has been set. */
+export const isSteered = () => state.pins.length > 0 || Object.keys(state.request).length > 1;
+
+export const resetSteering = () => edit({ request: { seed: state.request.seed }, pins: [] });
+
 /** The part of a request that says which phrases fit. */
 export function steeringOf({ n, seed, unique, best, ...steering }) {
   return steering;

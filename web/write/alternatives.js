@@ -105,8 +105,8 @@ export function openAlternatives(token, number, index) {
   fill(
     panel,
     el(
-      "header",
-      {},
+      "div",
+      { class: "heading" },
       el("h2", { id: "alternatives-title" }, title),
       iconButton("close", "Close", closeAlternatives),
     ),

@@ -86,8 +86,9 @@ function pinBar() {
 
 export function showPins() {
   fill($("#pins"), pinBar());
-  state.result?.phrases.forEach((phrase, number) => {
-    $$(".token", $("#phrases").children[number] ?? el("li")).forEach((token, index) => {
+  $$(".phrase").forEach((item, number) => {
+    const phrase = state.result.phrases[number];
+    $$(".token", item).forEach((token, index) => {
       const pinned = isPinned(phrase, index);
       token.classList.toggle("pinned", pinned);
       token.ariaDescription = pinned ? "pinned" : null;

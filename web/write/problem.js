@@ -2,7 +2,7 @@
 
 import { $, el } from "../shared/dom.js";
 import { STEERING } from "../shared/options.js";
-import { state, steer, update } from "../shared/state.js";
+import { isSteered, resetSteering, state, steer, update } from "../shared/state.js";
 import { magnitude, phraseOf, plainly, plural } from "../shared/wording.js";
 
 const TITLES = {
@@ -36,6 +36,9 @@ function remedies({ code, field, suggestions }) {
   }
   if (code === "unanswered" || code === "busy") {
     return [remedy("Try again", null, () => (state.model ? steer({}) : location.reload()))];
+  }
+  if (state.model && code in TITLES && isSteered()) {
+    return [remedy("Reset the steering", null, resetSteering)];
   }
   return [remedy("Choose another corpus", null, () => update({ view: "corpus" }))];
 }

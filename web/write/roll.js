@@ -48,7 +48,11 @@ export function pianoRoll(melody, attributesOf) {
     const label = pitch === null ? "rest" : name.replace("#", "♯").replace("b", "♭");
     return el(
       "span",
-      { ...attributesOf(index), "aria-label": melody.tokens[index], style },
+      {
+        ...attributesOf(index),
+        "aria-label": `${label} for ${melody.tokens[index].split(":")[1]}`,
+        style,
+      },
       el("span", { class: pitch === null ? "rest" : "note" }, el("span", {}, label)),
     );
   });

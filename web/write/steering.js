@@ -3,18 +3,18 @@
 import { $, $$, el, fill, reveal } from "../shared/dom.js";
 import { field } from "../shared/fields.js";
 import { optionsFor } from "../shared/options.js";
-import { edit, state, steer, watch } from "../shared/state.js";
+import { isSteered, resetSteering, state, steer, watch } from "../shared/state.js";
 import { unitOf } from "../shared/wording.js";
 
 let fields = [];
 
 function build() {
   const info = state.model?.info;
+  const corpus = info && { unit: unitOf(info), sources: info.sources };
   fields = (info ? optionsFor(info) : []).map(([name, option]) => {
-    const { unit = unitOf(info), usual = info[name] ?? (option.type === "switch" ? false : null) } =
-      option;
+    const usual = option.usual ?? info[name] ?? (option.type === "switch" ? false : null);
     const onChange = (value) => steer({ [name]: String(value) === String(usual) ? null : value });
-    const made = field(`option-${name}`, { ...option, unit, sources: info.sources }, onChange);
+    const made = field(`option-${name}`, { ...option, ...corpus }, onChange);
     return { ...made, name, usual, group: option.group };
   });
   const groups = Map.groupBy(fields, ({ group }) => group);
@@ -38,9 +38,8 @@ function show() {
     show(values[name] ?? usual);
     element.classList.toggle("set", name in steering);
   }
-  const steered = Object.keys(steering).length > 0 || state.pins.length > 0;
-  $("#reset").setAttribute("aria-disabled", !steered);
-  $("#steer").classList.toggle("set", steered);
+  $("#reset").setAttribute("aria-disabled", !isSteered());
+  $("#steer").classList.toggle("set", isSteered());
 }
 
 function markFault() {
@@ -61,10 +60,7 @@ function setSheet(open) {
 }
 
 export function startSteering() {
-  $("#reset").addEventListener("click", ({ currentTarget }) => {
-    if (currentTarget.ariaDisabled === "true") return;
-    edit({ request: { seed: state.request.seed }, pins: [] });
-  });
+  $("#reset").addEventListener("click", () => isSteered() && resetSteering());
   $("#steer").addEventListener("click", () => setSheet($("#steer").ariaExpanded !== "true"));
   $("#steering").addEventListener("keydown", ({ key }) => {
     if (key !== "Escape") return;
