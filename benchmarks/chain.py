@@ -15,8 +15,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from benchmarks.common import print_table, timed
-from benchmarks.corpus import load_walks
-from corpora.options import DEFAULT_SOURCE
+from benchmarks.corpus import add_corpus_arguments, load_walks, variables_and_window
 from mddcore import MDD
 from mddcore.chain import chain, corpus_runs, linked_runs
 from mddcore.layer import Layer, Stage
@@ -62,17 +61,12 @@ def openfst_chain(walks: Walks, variables: int, window: int) -> tuple[float, "py
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", nargs="?", default=DEFAULT_SOURCE, help="a corpus")
-    parser.add_argument("--length", type=int, default=24)
-    parser.add_argument("--ngram", type=int, default=4)
-    parser.add_argument("--max-copy", type=int, default=7)
+    add_corpus_arguments(parser)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--skip-peer", action="store_true", help="for corpora too large for it")
     args = parser.parse_args()
-    if not 2 <= args.ngram <= args.max_copy < args.length:
-        parser.error("the chain needs 2 <= ngram <= max-copy < length")
     walks = load_walks(args.source, args.ngram)
-    variables, window = args.length - args.ngram + 1, args.max_copy - args.ngram + 2
+    variables, window = variables_and_window(args)
 
     seconds, layers, stages = our_chain(walks, variables, window, args.repeats)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9

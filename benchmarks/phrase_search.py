@@ -15,8 +15,7 @@ from functools import partial
 import numpy as np
 
 from benchmarks.common import print_table, timed
-from benchmarks.corpus import load_walks
-from corpora.options import DEFAULT_SOURCE
+from benchmarks.corpus import add_corpus_arguments, load_walks, variables_and_window
 from mddcore.chain import chain
 from mddcore.mdd import MDD
 from mddcore.search import Order, Problem, Solution
@@ -64,15 +63,10 @@ def measure(walks: Walks, variables: int, window: int, wanted: int) -> Iterator[
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("source", nargs="?", default=DEFAULT_SOURCE, help="a corpus")
-    parser.add_argument("--length", type=int, default=24)
-    parser.add_argument("--ngram", type=int, default=4)
-    parser.add_argument("--max-copy", type=int, default=7)
+    add_corpus_arguments(parser)
     parser.add_argument("--phrases", type=int, default=50)
     options = parser.parse_args()
-    if not 2 <= options.ngram <= options.max_copy < options.length:
-        parser.error("the settings need 2 <= ngram <= max-copy < length")
-    variables, window = options.length - options.ngram + 1, options.max_copy - options.ngram + 2
+    variables, window = variables_and_window(options)
     loop = np.zeros(2, np.int32)
     list(measure(Walks(np.array([0, 1, -1], np.int32), loop, loop), 3, 2, 1))
     walks = load_walks(options.source, options.ngram)

@@ -11,18 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mddcore.domains import (
-    FAILED,
-    PAUSED,
-    Records,
-    contains,
-    discard,
-    inlined,
-    kernel,
-    move,
-    restore,
-    shrink,
-)
+from mddcore.domains import FAILED, PAUSED, Records, contains, discard, move, restore, shrink
+from mddcore.kernels import inlined, kernel
 from mddcore.layer import Ints
 from mddcore.network import Network, propagate
 

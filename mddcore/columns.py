@@ -5,11 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mddcore.domains import (
-    Indexes,
-    Records,
-    kernel,
-)
+from mddcore.domains import Indexes, Records
+from mddcore.kernels import kernel
 from mddcore.layer import Layer, Longs, width
 
 VALUE, SOURCE, TARGET = range(3)

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.domains import Domains, contains, discard, inlined
+from mddcore.domains import Domains, contains, discard
+from mddcore.kernels import inlined
 from mddcore.layer import Ints
 
 

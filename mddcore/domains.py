@@ -5,36 +5,18 @@ restored by putting its size back. The members lost since it had size `s` lie fr
 size up to `s`: a propagator learns what changed by remembering one number.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple, TypeVar, cast
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from mddcore.kernels import inlined, kernel
 from mddcore.layer import Ints, Longs
 
 Records = NDArray[Any]
 # Numba tests each signed index for wrapping round, so whatever serves as one is unsigned.
 Indexes = NDArray[np.uint32]
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-
-# These kernels allocate nothing, so they go without numba's runtime: counting references to every
-# array of a tuple at every call would outweigh the few swaps that most of them make.
-NO_RUNTIME: dict[str, Any] = {"_nrt": False}
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls."""
-    return cast(Function, njit(cache=True, nogil=True, **NO_RUNTIME)(function))
-
-
-def inlined(function: Function) -> Function:
-    """Compile a function into the kernels that call it, with no entry from Python to build."""
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, njit(forceinline=True, **options, **NO_RUNTIME)(function))
-
 
 # How a propagation ends. A paused one goes on when called again, with room on the trail.
 STABLE, FAILED, PAUSED = range(3)

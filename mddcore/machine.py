@@ -1,10 +1,10 @@
 """What the machine allows: its cores and its memory."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
 from pathlib import Path
 from typing import TypeVar
@@ -61,17 +61,27 @@ def require_room(arcs: int, in_one_layer: int) -> None:
     )
 
 
-def in_parallel(kernel: Callable[..., T], offsets: NDArray[np.integer], *arrays: object) -> list[T]:
-    """Call `kernel(first, last, *arrays)` on runs of nodes that hold equal shares of the arcs.
+def threads_for(arcs: int) -> int:
+    return max(min(cores(), MAX_THREADS, arcs // ARCS_PER_THREAD), 1)
+
+
+def side_by_side(tasks: Sequence[Callable[[], T]]) -> list[T]:
+    """The results of tasks that each get a thread, the first of them this one.
 
     No thread outlives the call, so it is safe from any thread and on either side of a fork.
     """
+    if len(tasks) < 2:
+        return [task() for task in tasks]
+    with ThreadPoolExecutor(len(tasks) - 1) as pool:
+        others = [pool.submit(task) for task in tasks[1:]]
+        return [tasks[0](), *(future.result() for future in others)]
+
+
+def in_parallel(kernel: Callable[..., T], offsets: NDArray[np.integer], *arrays: object) -> list[T]:
+    """Call `kernel(first, last, *arrays)` on runs of nodes that hold equal shares of the arcs."""
     nodes, arcs = len(offsets) - 1, int(offsets[-1])
-    if arcs < 2 * ARCS_PER_THREAD or cores() == 1:
+    if (threads := threads_for(arcs)) == 1:
         return [kernel(0, nodes, *arrays)]
-    threads = min(cores(), MAX_THREADS, arcs // ARCS_PER_THREAD)
     shares = np.array([arcs * part // threads for part in range(1, threads)], offsets.dtype)
-    mine, *others = pairwise([0, *offsets.searchsorted(shares).tolist(), nodes])
-    with ThreadPoolExecutor(len(others)) as pool:
-        futures = [pool.submit(kernel, *run, *arrays) for run in others]
-        return [kernel(*mine, *arrays), *(future.result() for future in futures)]
+    runs = pairwise([0, *offsets.searchsorted(shares).tolist(), nodes])
+    return side_by_side([partial(kernel, *run, *arrays) for run in runs])

@@ -10,17 +10,8 @@ remain, whichever is fewer arcs; a member left with no arc dies in turn.
 from typing import Any
 
 from mddcore.columns import Arcs
-from mddcore.domains import (
-    FAILED,
-    PAUSED,
-    STABLE,
-    Domains,
-    inlined,
-    is_full,
-    move,
-    shrink,
-    write,
-)
+from mddcore.domains import FAILED, PAUSED, STABLE, Domains, is_full, move, shrink, write
+from mddcore.kernels import inlined
 
 
 def trail_room(arcs: Arcs) -> int:

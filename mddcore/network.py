@@ -7,18 +7,9 @@ import numpy as np
 
 from mddcore.columns import VALUE, Arcs, Use, column_widths, lay_out
 from mddcore.different import Scratch, all_different, lists_differ, make_scratch
-from mddcore.domains import (
-    FAILED,
-    PAUSED,
-    STABLE,
-    Domains,
-    Records,
-    inlined,
-    is_full,
-    kernel,
-    make_domains,
-)
+from mddcore.domains import FAILED, PAUSED, STABLE, Domains, Records, is_full, make_domains
 from mddcore.errors import TooLarge
+from mddcore.kernels import inlined, kernel
 from mddcore.layer import MAX_INT, Ints, Layer, Longs, size
 from mddcore.machine import memory
 from mddcore.mdd4r import is_stale, mdd4r, trail_room

@@ -7,9 +7,9 @@ case pays nothing for the others.
 import math
 from typing import NamedTuple
 
+from mddcore.kernels import inlined, kernel, wide
 from mddcore.layer import Ints, unsigned
 from mddcore.phrases.diagram import Diagram, Floats, Nodes
-from mddcore.phrases.kernels import inlined, kernel, wide
 from mddcore.phrases.semiring import REAL, minus, plus, times, zero
 from mddcore.phrases.steps import Leavings, Masses, mass_after, mass_leaving, mass_of, weight_of
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mddcore.kernels import inlined, kernel, wide
 from mddcore.layer import Ints
 from mddcore.phrases.diagram import Diagram, Floats
-from mddcore.phrases.kernels import inlined, kernel, wide
 from mddcore.phrases.semiring import REAL, identities, plus, times, zero
 from mddcore.phrases.steps import Masses, mass_after, mass_of, settle, weight_of
 from mddcore.phrases.weighing import Root, Weighing

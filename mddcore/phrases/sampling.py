@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mddcore.kernels import inlined, kernel, wide
 from mddcore.layer import Ints, Longs
 from mddcore.phrases.diagram import Diagram, Floats
-from mddcore.phrases.kernels import inlined, kernel, wide
 from mddcore.phrases.semiring import REAL
 from mddcore.phrases.steps import Masses, Steps, list_steps, steps_buffer
 from mddcore.phrases.weighing import Root, Weighing

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mddcore.kernels import inlined, kernel, wide
 from mddcore.layer import Ints, Longs, unsigned
 from mddcore.phrases.diagram import NOWHERE, Diagram, Floats, Trails
-from mddcore.phrases.kernels import inlined, kernel, wide
 from mddcore.phrases.semiring import minus, one, plus, times, zero
 
 END = 0

@@ -7,10 +7,10 @@ import numpy as np
 
 from mddcore.errors import TooLarge
 from mddcore.layer import Ints
+from mddcore.machine import MAX_THREADS, side_by_side, threads_for
 from mddcore.phrases import backward
 from mddcore.phrases.diagram import Diagram, Floats
 from mddcore.phrases.guide import Guide, Opening, Weights
-from mddcore.phrases.kernels import CORES, run_all
 from mddcore.phrases.semiring import REAL, identities
 from mddcore.phrases.steps import Leavings, Masses
 
@@ -84,7 +84,7 @@ class Sweep:
         """Each opening, the mass after each of its labels, and the logarithm of their scale."""
         entries = []
         zero, one = identities(self._ring)
-        scratches = [self._scratch() for _ in range(CORES)]
+        scratches = [self._scratch() for _ in range(MAX_THREADS)]
         known = self._leavings()
         scale, log_scale = 1.0, 0.0
         log_least: list[float] = []
@@ -128,22 +128,32 @@ class Sweep:
         self, height: int, planes: Ints, scratches: list[backward.Scratch], known: Leavings
     ) -> None:
         ring, diagram, masses = self._ring, self._diagram, self.masses
-        (first, last), shares = self._ranges[height], min(CORES, self._heads)
+        (first, last), heads = self._ranges[height], self._heads
+        arcs = (
+            diagram.nodes.offsets[last] - diagram.nodes.offsets[first] + len(diagram.trails.labels)
+        )
+        threads = threads_for(len(planes) * int(arcs))
+        whole = len(planes) - len(planes) % threads
 
-        def fill_nodes(core: int) -> None:
-            for plane in planes[core::CORES].tolist():
-                backward.weigh_nodes(
-                    ring, diagram.nodes, masses, plane, last - first, scratches[core]
-                )
+        def fill_nodes(plane: int, scratch: backward.Scratch) -> None:
+            backward.weigh_nodes(ring, diagram.nodes, masses, plane, last - first, scratch)
 
-        def fill_heads(core: int) -> None:
-            share = self._heads * core // shares, self._heads * (core + 1) // shares
-            for plane in planes.tolist():
+        def fill_heads(plane: int, part: int, parts: int) -> None:
+            share = heads * part // parts, heads * (part + 1) // parts
+            if share[0] < share[1]:
                 backward.weigh_heads(ring, diagram, masses, plane, known, *share)
 
-        work = len(planes) * self._widths[height]
-        run_all([partial(fill_nodes, core) for core in range(min(CORES, len(planes)))], work)
-        run_all([partial(fill_heads, core) for core in range(shares)], work)
+        def fill_planes(thread: int) -> None:
+            for plane in planes[thread:whole:threads].tolist():
+                fill_nodes(plane, scratches[thread])
+                fill_heads(plane, 0, 1)
+
+        # Each thread takes whole planes. The heads of those left over are split among them all.
+        side_by_side([partial(fill_planes, thread) for thread in range(threads if whole else 0)])
+        left = planes[whole:].tolist()
+        side_by_side([partial(fill_nodes, *job) for job in zip(left, scratches, strict=False)])
+        for plane in left if heads else []:
+            side_by_side([partial(fill_heads, plane, part, threads) for part in range(threads)])
 
     def _enter(self, opening: Opening) -> Floats:
         found = np.empty(len(opening.labels))
