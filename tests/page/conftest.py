@@ -95,32 +95,44 @@ def browser(chromium):
         yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
-@pytest.fixture
-def visit(browser, server):
-    """Opens the page in a new profile. `link` is its fragment, as a string or as options."""
-    contexts, faults = [], []
-
-    def visit(link=None, address=server, **profile):
+@pytest.fixture(scope="module")
+def new_profile(browser, server):
+    def new_profile(**traits):
+        clipboard = ["clipboard-read", "clipboard-write"]
         context = browser.new_context(
-            base_url=address,
-            permissions=["clipboard-read", "clipboard-write"],
-            reduced_motion="reduce",
-            **profile,
+            base_url=server, permissions=clipboard, reduced_motion="reduce", **traits
         )
-        contexts.append(context)
         context.set_default_timeout(PATIENCE_MS)
+        return context
+
+    return new_profile
+
+
+@pytest.fixture(scope="module")
+def profile(new_profile):
+    """Shared by the tests that store nothing in it, since a profile is slow to start."""
+    return new_profile()
+
+
+@pytest.fixture
+def visit(profile, new_profile, server):
+    """Opens the page, in its own profile if given traits. `link` is a fragment, or its options."""
+    pages, faults = [], []
+
+    def visit(link=None, address=server, **traits):
+        page = (new_profile(**traits) if traits else profile).new_page()
+        pages.append(page)
         home = (address, f"blob:{address}")
-        context.on("request", lambda sent: sent.url.startswith(home) or faults.append(sent.url))
-        context.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        context.on("weberror", lambda thrown: faults.append(thrown.error))
-        page = context.new_page()
+        page.on("request", lambda sent: sent.url.startswith(home) or faults.append(sent.url))
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on("pageerror", lambda error: faults.append(error))
         options = link if isinstance(link, str) else urlencode({"seed": 1} | (link or {}), True)
         page.goto(f"{address}#{options}")
         return page
 
     yield visit
-    for context in contexts:
-        context.close()
+    for page in pages:
+        page.close()
     assert not faults
 
 
@@ -133,15 +145,13 @@ def page(visit):
 
 
 @pytest.fixture
-def api(browser, server):
+def api(profile):
     """Asks the service directly, for what the page ought to show."""
-    context = browser.new_context(base_url=server)
 
     def api(what, model="default", **body):
-        return context.request.post(f"v1/models/{model}/{what}", data=body).json()
+        return profile.request.post(f"v1/models/{model}/{what}", data=body).json()
 
-    yield api
-    context.close()
+    return api
 
 
 @pytest.fixture

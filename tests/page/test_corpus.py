@@ -108,7 +108,8 @@ def test_a_failed_build_says_why_and_can_be_tried_again(visit, api, fables):
     ids=["Arabic", "Chinese"],
 )
 def test_a_pasted_text_in_another_script(visit, api, threads_fit, slots, joint, direction):
-    page = visit(CORPUS, viewport={"width": 375, "height": 700})
+    page = visit(CORPUS)
+    page.set_viewport_size({"width": 375, "height": 700})
     build_with(page, Name="Pasted", Overlap=2, Copy_limit=17, Diagram="folded")
     page.get_by_label("Or paste a text").fill(sentences(slots, joint))
     page.get_by_role("button", name="Build from this text").click()

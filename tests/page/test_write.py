@@ -4,7 +4,6 @@ import json
 import re
 from pathlib import Path
 
-import pytest
 from playwright.sync_api import expect
 
 from phrasewright.request import Request, Settings
@@ -79,8 +78,7 @@ def test_each_control_steers(page, shows):
 
 
 def test_a_vast_count_has_every_digit(visit, api):
-    request = {"length": 250, "ngram": 2, "n": 1}
-    page = visit(request)
+    page = visit({"length": 250, "ngram": 2, "n": 1, "allow_repeats": "true"})
     count = api("count", length=250, ngram=2)["count"]
     assert len(count) > 100
     expect(page.locator("#count sup")).to_have_text(str(len(count) - 1))
@@ -151,14 +149,14 @@ def test_a_slow_reply_never_overwrites_a_newer_one(page, shows):
     assert page.locator(".desk").inner_text() == before
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-def test_threads_lie_under_their_words_when_lines_wrap(page, shows, threads_fit, width):
+def test_threads_lie_under_their_words_when_lines_wrap(page, shows, threads_fit):
     phrases = shows(page)
-    page.set_viewport_size({"width": width, "height": 800})
-    drawn = []
-    for item, phrase in zip(page.locator(".phrase").all(), phrases, strict=True):
-        drawn += threads_fit(item, phrase["sources"])
-    assert any(len(bars) > 1 for bars in drawn)
+    for width in 1280, 375:
+        page.set_viewport_size({"width": width, "height": 800})
+        drawn = []
+        for item, phrase in zip(page.locator(".phrase").all(), phrases, strict=True):
+            drawn += threads_fit(item, phrase["sources"])
+        assert any(len(bars) > 1 for bars in drawn)
 
 
 def test_a_thread_opens_its_passage(page, shows, fables):
@@ -169,7 +167,7 @@ def test_a_thread_opens_its_passage(page, shows, fables):
         expect(passage.locator("cite")).to_have_text(f"{span['document']}, line {span['line']}")
         marked = passage.locator("mark").inner_text()
         assert re.findall(r"\w+", marked.lower()) == phrase["tokens"][span["start"] : span["end"]]
-        quoted = passage.locator("blockquote").inner_text().strip("… ")
+        quoted = passage.locator("blockquote").inner_text().strip("…")
         assert " ".join(quoted.split()) in " ".join(fables[span["document"]].split())
         passage.get_by_role("button", name="Next passage").click()
     page.keyboard.press("Escape")

@@ -34,9 +34,9 @@ export function passagePanel(model, spans, onShow) {
       fill(source, el("bdi", {}, passage.document), kind !== "melody" && `, line ${passage.line}`);
       fill(
         quote,
-        passage.before && `… ${passage.before}`,
+        passage.before && `…\u00a0${passage.before}`,
         el("mark", {}, passage.text),
-        passage.after && `${passage.after.trimEnd()} …`,
+        passage.after && `${passage.after.trimEnd()}\u00a0…`,
       );
       reveal(element);
     });
