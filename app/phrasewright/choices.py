@@ -1,9 +1,11 @@
 """The words that can stand at a position, and those that a phrase passed over."""
 
 from collections.abc import Iterator, Sequence
+from itertools import islice
 
 import numpy as np
 
+from corpora.corpus import Corpus
 from mddcore.layer import Ints
 from mddcore.phrases.diagram import Floats
 from mddcore.phrases.forward import label_shares
@@ -23,8 +25,8 @@ def options_at(plan: Plan, position: int) -> list[Option]:
             f"There is no position {position!r:.20}. Use 1 to {longest}, or -1 for the last word.",
             "position",
         )
-    vocabulary = grams.library.corpus.vocabulary
-    shares = np.zeros(len(vocabulary))
+    corpus = grams.library.corpus
+    shares = np.zeros(len(corpus.vocabulary))
     for root in plan.weighing.roots:
         length = root.variables + grams.ngram - 1
         if abs(position) <= length:
@@ -36,13 +38,13 @@ def options_at(plan: Plan, position: int) -> list[Option]:
                 grams.words(labels, index - variable), by_label[labels], len(shares)
             )
     tokens = np.flatnonzero(shares).astype(np.int32)
-    return list(_ranked(vocabulary, tokens, shares[tokens]))
+    return list(_ranked(corpus, tokens, shares[tokens]))
 
 
 def forks_of(plan: Plan, words: Sequence[str]) -> list[Fork]:
     """Follow a phrase through the diagram, word by word."""
     grams, tree = plan.query.grams, Tree(plan.weighing)
-    vocabulary = grams.library.corpus.vocabulary
+    corpus = grams.library.corpus
     variables = len(words) - grams.ngram + 1
     root = next((root for root in plan.weighing.roots if root.variables == variables), None)
     if root is None:
@@ -63,16 +65,17 @@ def forks_of(plan: Plan, words: Sequence[str]) -> list[Fork]:
                 "Give a phrase that this request can generate.",
                 "tokens",
             )
-        ranked = _ranked(vocabulary, tokens, shares.astype(np.float64))
-        others = [
-            o for o, _ in zip(ranked, range(_OTHERS + 1), strict=False) if o.word != words[index]
-        ]
+        ranked = _ranked(corpus, tokens, shares.astype(np.float64))
+        others = list(islice((o for o in ranked if o.word != words[index]), _OTHERS))
         share = float(shares[tokens == token][0] / shares.sum())
-        forks.append(Fork(words[index], share, len(tokens), others[:_OTHERS]))
+        forks.append(Fork(words[index], share, len(tokens), others))
     return forks
 
 
-def _ranked(vocabulary: Sequence[str], tokens: Ints, shares: Floats) -> Iterator[Option]:
+def _ranked(corpus: Corpus, tokens: Ints, shares: Floats) -> Iterator[Option]:
     order = np.argsort(-shares, kind="stable")
-    words = map(vocabulary.__getitem__, tokens[order].tolist())
-    return map(Option, words, (shares[order] / shares.sum()).tolist())
+    probabilities = shares[order] / shares.sum()
+    for token, probability in zip(tokens[order].tolist(), probabilities.tolist(), strict=True):
+        word = corpus.vocabulary[token]
+        written = corpus.spellings[corpus.first_spelling[token]] if corpus.punctuated else word
+        yield Option(word, written, probability)

@@ -61,7 +61,10 @@ class Phrases(list[Phrase]):
 
 @dataclass
 class Option:
+    """`word` is the token, and `written` its usual spelling in mid-sentence."""
+
     word: str
+    written: str
     probability: float
 
 

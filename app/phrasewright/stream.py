@@ -27,8 +27,9 @@ SEARCHED = (
 )
 
 
-def new_seed() -> int:
-    return secrets.randbelow(2**32)
+def new_seeds(count: int) -> list[int]:
+    """Seeds of 32 bits, which are short to type and exact in JavaScript."""
+    return memoryview(secrets.token_bytes(4 * count)).cast("I").tolist()
 
 
 class Stream:
@@ -42,7 +43,7 @@ class Stream:
         self.request, self.plan = request, make_plan(engine, request)
         if not self.plan.roots:
             raise explain(self.plan)
-        self.seed = new_seed() if request.seed is None else request.seed
+        self.seed = new_seeds(1)[0] if request.seed is None else request.seed
         self.notes = self.plan.query.notes()
 
     def __iter__(self) -> Iterator[Phrase]:

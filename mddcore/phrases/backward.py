@@ -1,6 +1,7 @@
-"""The kernels of the backward pass, each of which fills part of one plane.
+"""The kernels of the backward pass, which fill a plane in three steps: arcs, nodes, heads.
 
-The two large ones are compiled twice over, once with the ring fixed at `REAL`, so that the usual
+Scattered reads have loops of their own, with no branch to mispredict, so that their cache misses
+overlap. Each step is compiled twice over, once with the ring fixed at `REAL`, so that the usual
 case pays nothing for the others.
 """
 
@@ -11,14 +12,71 @@ from mddcore.kernels import inlined, kernel, wide
 from mddcore.layer import Ints, unsigned
 from mddcore.phrases.diagram import Diagram, Floats, Nodes
 from mddcore.phrases.semiring import REAL, minus, plus, times, zero
-from mddcore.phrases.steps import Leavings, Masses, mass_after, mass_leaving, mass_of, weight_of
+from mddcore.phrases.steps import Leavings, Masses, mass_of
+
+
+class Streams(NamedTuple):
+    """What every plane of a folded diagram reads, laid out in the order of reading.
+
+    `classes` and `weights` are by arc. `stops` are the positions where a trail can be left, and
+    `exits` where each finds that mass in `Scratch.leavings`. All are empty in the explicit form,
+    whose arcs are each read once.
+    """
+
+    classes: Ints
+    weights: Floats
+    stops: Ints
+    exits: Ints
 
 
 class Scratch(NamedTuple):
-    """For the plane in hand: the mass through each arc, and what each node inherits."""
+    """For the plane in hand: the mass through each arc, and what each node inherits.
+
+    `leavings` has for each arc its node's mass without it, and then each node's whole mass.
+    """
 
     arcs: Floats
     inherited: Floats
+    leavings: Floats
+
+
+@inlined
+def _weigh_arcs(
+    ring: int,
+    nodes: Nodes,
+    masses: Masses,
+    streams: Streams,
+    plane: int,
+    first: int,
+    found: Floats,
+) -> None:
+    by_arc = len(streams.classes) > 0
+    classes = streams.classes if by_arc else masses.classes
+    weights = streams.weights if by_arc else masses.weights
+    moves, scale = masses.moves[plane], masses.scales[plane]
+    for number in range(len(found)):
+        arc = unsigned(first + number)
+        key = arc if by_arc else unsigned(nodes.labels[arc])
+        below = moves[unsigned(classes[key])]
+        slot = masses.slots[below] + nodes.targets[arc] if below >= 0 else 0
+        found[number] = times(ring, times(ring, weights[key], scale), masses.values[unsigned(slot)])
+
+
+@kernel
+def weigh_arcs(
+    ring: int,
+    nodes: Nodes,
+    masses: Masses,
+    streams: Streams,
+    plane: int,
+    first: int,
+    found: Floats,
+) -> None:
+    """Fill `found` with the mass through each arc from `first` on, given the planes below."""
+    if ring == REAL:
+        _weigh_arcs(wide(REAL), nodes, masses, streams, plane, first, found)
+    else:
+        _weigh_arcs(ring, nodes, masses, streams, plane, first, found)
 
 
 @inlined
@@ -45,77 +103,75 @@ def _weigh_nodes(
     ring: int, nodes: Nodes, masses: Masses, plane: int, count: int, scratch: Scratch
 ) -> None:
     offsets = nodes.offsets[masses.first_nodes[plane] :]
-    values, first = masses.values[masses.slots[plane] :], offsets[0]
-    # A loop of its own, with no branch to mispredict, lets the cache misses overlap.
-    for arc in range(first, offsets[count]):
-        label = nodes.labels[unsigned(arc)]
-        mass = mass_after(masses, plane, label, nodes.targets[unsigned(arc)])
-        scratch.arcs[unsigned(arc - first)] = times(
-            ring, weight_of(ring, masses, plane, label), mass
-        )
+    values = masses.values[masses.slots[plane] :]
     for node in range(count):
+        first, last = unsigned(offsets[node] - offsets[0]), unsigned(offsets[node + 1] - offsets[0])
         heaviest = lighter = zero(ring)
-        for arc in range(offsets[node] - first, offsets[node + 1] - first):
-            mass = scratch.arcs[unsigned(arc)]
-            lighter = plus(ring, lighter, min(mass, heaviest))
-            heaviest = max(mass, heaviest)
-        if len(nodes.fallbacks):
-            inherited = zero(ring)
-            if nodes.fallbacks[node] >= 0:
-                inherited = _inherit(ring, nodes, node, values[nodes.fallbacks[node]], scratch)
-            scratch.inherited[node] = inherited
-            values[masses.spare + node] = lighter = plus(ring, lighter, inherited)
-        values[node] = plus(ring, lighter, heaviest)
+        for arc in range(first, last):
+            lighter = plus(ring, lighter, min(scratch.arcs[arc], heaviest))
+            heaviest = max(scratch.arcs[arc], heaviest)
+        if not len(nodes.fallbacks):
+            values[node] = plus(ring, lighter, heaviest)
+            continue
+        inherited = zero(ring)
+        if nodes.fallbacks[node] >= 0:
+            inherited = _inherit(ring, nodes, node, values[nodes.fallbacks[node]], scratch)
+        scratch.inherited[node] = inherited
+        values[masses.spare + node] = lighter = plus(ring, lighter, inherited)
+        values[node] = whole = plus(ring, lighter, heaviest)
+        scratch.leavings[len(nodes.labels) + node] = whole
+        for arc in range(first, last):
+            scratch.leavings[arc] = minus(ring, whole, scratch.arcs[arc], lighter)
 
 
 @kernel
 def weigh_nodes(
     ring: int, nodes: Nodes, masses: Masses, plane: int, count: int, scratch: Scratch
 ) -> None:
-    """Fill in the masses of a plane's `count` nodes, given the planes below."""
+    """Fill in the masses of a plane's `count` nodes, given its arcs'."""
     if ring == REAL:
         _weigh_nodes(wide(REAL), nodes, masses, plane, count, scratch)
     else:
         _weigh_nodes(ring, nodes, masses, plane, count, scratch)
 
 
-@inlined
-def _weigh_heads(
-    ring: int, diagram: Diagram, masses: Masses, plane: int, known: Leavings, first: int, last: int
-) -> None:
-    trails = diagram.trails
-    leavings = known.values[known.rows[plane]]
-    # Again the scattered reads get a loop of their own, which serves every trail through a place.
-    end = trails.head_places[last] + 1 if last < len(trails.head_places) else len(leavings)
-    for place in range(trails.head_places[first], end):
-        leavings[unsigned(place)] = mass_leaving(ring, trails, masses, plane, place)
-    values = masses.values[masses.slots[plane] + trails.first_head :]
-    for head in range(unsigned(first), unsigned(last)):
-        place, depth = wide(trails.head_places[head]), wide(trails.head_depths[head])
-        values[head] = mass_of(ring, diagram, masses, plane, place, depth, known)
+@kernel
+def place_leavings(stops: Ints, exits: Ints, by_exit: Floats, by_position: Floats) -> None:
+    for stop in range(len(stops)):
+        by_position[unsigned(stops[stop])] = by_exit[unsigned(exits[stop])]
 
 
 @kernel
 def weigh_heads(
     ring: int, diagram: Diagram, masses: Masses, plane: int, known: Leavings, first: int, last: int
 ) -> None:
-    """Fill in the masses of one or more of a plane's heads, given its nodes and those below."""
-    if ring == REAL:
-        _weigh_heads(wide(REAL), diagram, masses, plane, known, first, last)
-    else:
-        _weigh_heads(ring, diagram, masses, plane, known, first, last)
+    """Fill in the masses of some of a plane's heads, given its leavings and those below."""
+    trails = diagram.trails
+    values = masses.values[masses.slots[plane] + trails.first_head :]
+    for head in range(unsigned(first), unsigned(last)):
+        place, depth = wide(trails.head_places[head]), wide(trails.head_depths[head])
+        if ring == REAL:
+            values[head] = mass_of(wide(REAL), diagram, masses, plane, place, depth, known)
+        else:
+            values[head] = mass_of(ring, diagram, masses, plane, place, depth, known)
 
 
 @kernel
 def weigh_entries(
-    ring: int, diagram: Diagram, masses: Masses, labels: Ints, planes: Ints, found: Floats
+    ring: int,
+    diagram: Diagram,
+    masses: Masses,
+    known: Leavings,
+    labels: Ints,
+    planes: Ints,
+    found: Floats,
 ) -> None:
     """The mass of the state that each first label leads to, in its plane."""
     for choice in range(len(labels)):
         state, plane = wide(diagram.entries[labels[choice]]), wide(planes[choice])
         found[choice] = zero(ring)
         if state >= 0:
-            found[choice] = mass_of(ring, diagram, masses, plane, state, diagram.entry_depth)
+            found[choice] = mass_of(ring, diagram, masses, plane, state, diagram.entry_depth, known)
 
 
 @kernel

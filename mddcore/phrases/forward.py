@@ -6,6 +6,7 @@ import numpy as np
 
 from mddcore.kernels import inlined, kernel, wide
 from mddcore.layer import Ints
+from mddcore.phrases.deadline import check_time
 from mddcore.phrases.diagram import Diagram, Floats
 from mddcore.phrases.semiring import REAL, identities, plus, times, zero
 from mddcore.phrases.steps import Masses, mass_after, mass_of, settle, weight_of
@@ -65,6 +66,7 @@ def _advance(weighing: Weighing, flows: _Flows, height: int, shares: Floats) -> 
     arcs = len(diagram.nodes.shadows)
     riding = []
     for plane in planes.tolist():
+        check_time()
         pools = _Pools(*(np.full(size, nothing) for size in (last - first, arcs, arcs)))
         here = _Flows._make(column[flows.planes == plane] for column in flows)
         kept = _ride(ring, diagram, masses, plane, here, pools, shares)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from mddcore.kernels import inlined, kernel, wide
 from mddcore.layer import Ints, Longs
+from mddcore.phrases.deadline import check_time
 from mddcore.phrases.diagram import Diagram, Floats
 from mddcore.phrases.semiring import REAL
 from mddcore.phrases.steps import Masses, Steps, list_steps, steps_buffer
@@ -21,6 +22,8 @@ Streams = NDArray[np.uint64]
 
 TRIES = 1000
 """How often a path that repeats a label is drawn again before its row is given up."""
+
+_AT_ONCE = 256  # so that a kernel soon returns to Python, where it can be stopped
 
 # The constants of SplitMix64 (Steele, Lea and Flood, 2014).
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
@@ -60,7 +63,11 @@ class Sampler:
         for number, (root, start) in enumerate(zip(self._roots, self._starts, strict=True)):
             rows = np.flatnonzero(chosen == number)
             block = np.empty((len(rows), root.variables), np.int32)
-            _draw_paths(ring, diagram, masses, start, distinct, streams[rows], steps, block)
+            for first in range(0, len(rows), _AT_ONCE):
+                check_time()
+                part = slice(first, first + _AT_ONCE)
+                own = streams[rows[part]]
+                _draw_paths(ring, diagram, masses, start, distinct, own, steps, block[part])
             paths[rows, : root.variables] = block
         return paths, chosen
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mddcore.layer import Ints
+from mddcore.phrases.deadline import check_time
 from mddcore.phrases.diagram import Floats
 from mddcore.phrases.semiring import BEST, REAL
 from mddcore.phrases.steps import list_steps, steps_buffer
@@ -49,6 +50,7 @@ class Tree:
         return Branches((), root.labels, root.planes, entries, depths, self._shares(root.logs))
 
     def after(self, branches: Branches, choice: int) -> Branches:
+        check_time()
         ring, diagram, _, masses, _ = self._weighing
         state = (int(column[choice]) for column in branches[2:5])
         plane, number, depth = state

@@ -1,18 +1,17 @@
-"""One backward pass, from the last label to the first: its memory, scaling and threads."""
+"""One backward pass, from the last label to the first: its memory and its scaling."""
 
 import math
-from functools import partial
 
 import numpy as np
 
 from mddcore.errors import TooLarge
-from mddcore.layer import Ints
-from mddcore.machine import MAX_THREADS, side_by_side, threads_for
 from mddcore.phrases import backward
+from mddcore.phrases.deadline import check_time
 from mddcore.phrases.diagram import Diagram, Floats
+from mddcore.phrases.filling import Filler, leavings_shape
 from mddcore.phrases.guide import Guide, Opening, Weights
 from mddcore.phrases.semiring import REAL, identities
-from mddcore.phrases.steps import Leavings, Masses
+from mddcore.phrases.steps import Masses
 
 # Products stay this far, as a natural logarithm, inside the range of a float (708).
 _SAFE_RANGE = 650.0
@@ -38,8 +37,6 @@ class Sweep:
             1 + (2 * last + self._heads if diagram.folded else last - first)
             for first, last in self._ranges
         ]
-        self._known_rows = max(map(len, self._layers), default=0) if self._heads else 0
-        self._known_heights = min(self._reach - 2, len(self._layers))
         self.masses = self._allocate(weights, budget, keep)
 
     def _allocate(self, weights: Weights, budget: int, keep: bool) -> Masses:
@@ -49,7 +46,7 @@ class Sweep:
         if not keep and (self._reach + 1) * sizes.max(initial=0) < sizes.sum():
             starts = np.arange(len(sizes)) % (self._reach + 1) * sizes.max()
         total = int((starts + sizes).max(initial=0))
-        needed = 8 * (total + self._known_rows * self._known_heights * len(diagram.trails.labels))
+        needed = 8 * (total + math.prod(leavings_shape(diagram, self._layers)))
         if needed > budget:
             raise TooLarge(
                 f"it needs {needed / 1e6:,.0f} MB, and the budget is {budget / 1e6:,.0f} MB"
@@ -82,10 +79,11 @@ class Sweep:
 
     def run(self) -> list[tuple[Opening, Floats, float]]:
         """Each opening, the mass after each of its labels, and the logarithm of their scale."""
-        entries = []
+        entries: list[tuple[Opening, Floats, float]] = []
+        if not self._layers:
+            return entries
         zero, one = identities(self._ring)
-        scratches = [self._scratch() for _ in range(MAX_THREADS)]
-        known = self._leavings()
+        filler = Filler(self._ring, self._diagram, self.masses, self._layers)
         scale, log_scale = 1.0, 0.0
         log_least: list[float] = []
         strain: list[float] = []
@@ -102,62 +100,13 @@ class Sweep:
                 if sum(strain[-self._reach :]) - min(log_least[-self._reach :]) > _SAFE_RANGE:
                     raise OutOfRange
             if height:
-                self._fill(height, planes, scratches, known)
+                check_time()
+                filler.fill(height, planes.tolist())
             if self._ring == REAL:
                 least, greatest = backward.extremes(values)
                 log_least.append(min(math.log(least), 0))
                 scale = 2.0 ** -math.frexp(greatest)[1]  # a power of two loses no bit
             for opening in self._guide.openings:
                 if opening.variables == height + 1:
-                    entries.append((opening, self._enter(opening), log_scale))
+                    entries.append((opening, filler.enter(opening), log_scale))
         return entries
-
-    def _scratch(self) -> backward.Scratch:
-        nodes = self._diagram.nodes
-        arcs = (nodes.offsets[last] - nodes.offsets[first] for first, last in self._ranges[1:])
-        return backward.Scratch(np.empty(max(arcs, default=0)), np.empty(len(nodes.fallbacks)))
-
-    def _leavings(self) -> Leavings:
-        rows = np.zeros(len(self._guide.heights), np.int64)
-        for height, planes in enumerate(self._layers if self._heads else []):
-            rows[planes] = height % self._known_heights * self._known_rows + np.arange(len(planes))
-        shape = self._known_heights * self._known_rows, len(self._diagram.trails.labels)
-        return Leavings(rows, np.empty(shape))
-
-    def _fill(
-        self, height: int, planes: Ints, scratches: list[backward.Scratch], known: Leavings
-    ) -> None:
-        ring, diagram, masses = self._ring, self._diagram, self.masses
-        (first, last), heads = self._ranges[height], self._heads
-        arcs = (
-            diagram.nodes.offsets[last] - diagram.nodes.offsets[first] + len(diagram.trails.labels)
-        )
-        threads = threads_for(len(planes) * int(arcs))
-        whole = len(planes) - len(planes) % threads
-
-        def fill_nodes(plane: int, scratch: backward.Scratch) -> None:
-            backward.weigh_nodes(ring, diagram.nodes, masses, plane, last - first, scratch)
-
-        def fill_heads(plane: int, part: int, parts: int) -> None:
-            share = heads * part // parts, heads * (part + 1) // parts
-            if share[0] < share[1]:
-                backward.weigh_heads(ring, diagram, masses, plane, known, *share)
-
-        def fill_planes(thread: int) -> None:
-            for plane in planes[thread:whole:threads].tolist():
-                fill_nodes(plane, scratches[thread])
-                fill_heads(plane, 0, 1)
-
-        # Each thread takes whole planes. The heads of those left over are split among them all.
-        side_by_side([partial(fill_planes, thread) for thread in range(threads if whole else 0)])
-        left = planes[whole:].tolist()
-        side_by_side([partial(fill_nodes, *job) for job in zip(left, scratches, strict=False)])
-        for plane in left if heads else []:
-            side_by_side([partial(fill_heads, plane, part, threads) for part in range(threads)])
-
-    def _enter(self, opening: Opening) -> Floats:
-        found = np.empty(len(opening.labels))
-        backward.weigh_entries(
-            self._ring, self._diagram, self.masses, opening.labels, opening.planes, found
-        )
-        return found

@@ -8,7 +8,7 @@ from random import Random
 import pytest
 
 from corpora.melody.notes import transpositions
-from phrasewright import Model, Upload
+from phrasewright import Model, NoPhrase, Upload
 from tests.product.oracle import build, random_rows, runs
 
 
@@ -65,6 +65,17 @@ def test_sources_cover_the_phrase_and_quote_the_corpus(sample, phrases):
             passage = sample.passage(span.position, span.end - span.start)
             assert sample.check(passage.text).tokens == phrase.tokens[span.start : span.end]
             assert (passage.document, passage.line) == (span.document, span.line)
+
+
+def test_options_come_with_their_usual_spelling(sample):
+    written = {option.word: option.written for option in sample.options(5)}
+    assert [written[word] for word in ("i", "america", "the")] == ["I", "America", "the"]
+
+
+def test_a_respelling_is_offered_even_if_only_a_fragment_has_it(sample):
+    with pytest.raises(NoPhrase) as raised:
+        sample.generate(start="of the ecconomy")
+    assert raised.value.suggestions[0].changes == {"start": "of the economy", "fragment": True}
 
 
 def test_a_gap_and_the_next_capital_come_from_one_place():

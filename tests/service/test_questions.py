@@ -1,8 +1,10 @@
 """The routes that ask a model something, against the same questions put in Python."""
 
+import asyncio
 import io
 import itertools
 import json
+import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from types import SimpleNamespace
@@ -11,7 +13,9 @@ import mido
 import pytest
 
 from phrasewright import Model, Sequences
-from phrasewright.service import drawing
+from phrasewright.service import work
+from phrasewright.service.limits import Limits
+from phrasewright.service.replies import Refusal
 
 DEFAULT = "/v1/models/default"
 PHRASES = f"{DEFAULT}/phrases"
@@ -96,18 +100,39 @@ def test_a_short_stream_says_why(connect, foxes):
     assert "Only 2 phrases fit" in json.loads(reply.headers["phrasewright-notes"])[0]
 
 
-@pytest.mark.parametrize("search", ["unique", "best"])
-def test_a_search_is_stopped_at_its_time_limit(connect, refusal, search):
-    reply = connect(drawing_seconds=0).post(PHRASES, json={"n": 500, search: True})
+@pytest.mark.parametrize(
+    ("route", "body"),
+    [
+        ("phrases", {"n": 500, "unique": True}),
+        ("phrases", {"n": 500, "best": True}),
+        ("count", {}),
+        ("options", {"position": 9}),
+    ],
+)
+def test_work_is_stopped_at_its_time_limit(connect, refusal, route, body):
+    reply = connect(request_seconds=0).post(f"/v1/models/default/{route}", json=body)
     assert "seconds" in refusal(reply, 422, "over_limit")["message"]
 
 
+def test_work_stops_when_its_client_goes(model):
+    async def leave():
+        return {"type": "http.disconnect"}
+
+    def count_until_stopped():
+        for _ in range(10_000):
+            model.count()
+
+    turns = work.Turns(Limits(request_seconds=math.inf))
+    with pytest.raises(Refusal):
+        asyncio.run(turns.answer(SimpleNamespace(receive=leave), count_until_stopped))
+
+
 def test_a_stream_that_runs_out_of_time_ends_with_the_error(connect, monkeypatch):
-    monkeypatch.setattr(drawing, "time", SimpleNamespace(monotonic=itertools.count().__next__))
-    client, body = connect(drawing_seconds=10), {"n": 5000, "length": 8, "format": "jsonl"}
-    assert len(lines(client.post(PHRASES, json=body))) == 5000
+    monkeypatch.setattr(work, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    client, body = connect(request_seconds=40), {"n": 20_000, "length": 8, "format": "jsonl"}
+    assert len(lines(client.post(PHRASES, json=body))) == 20_000
     *phrases, last = lines(client.post(PHRASES, json=body | {"unique": True}))
-    assert 0 < len({phrase["text"] for phrase in phrases}) == len(phrases) < 5000
+    assert 0 < len({phrase["text"] for phrase in phrases}) == len(phrases) < 20_000
     assert last["error"]["code"] == "over_limit"
 
 

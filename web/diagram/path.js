@@ -26,7 +26,7 @@ function shortened(word) {
 function cellOf(fork, word, family) {
   const branches = fork.others
     .slice(0, BRANCHES)
-    .map((other) => ({ ...other, label: shortened(other.word), size: BRANCH_PX }));
+    .map((other) => ({ ...other, label: shortened(other.written), size: BRANCH_PX }));
   const unseen = fork.choices - 1 - branches.length;
   // The isolate keeps these two words in order in a right-to-left picture.
   const more = `\u2066${grouped(unseen)} more\u2069`;

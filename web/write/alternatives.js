@@ -28,7 +28,7 @@ export function restoreFocus() {
   awaited = null;
 }
 
-function optionRow({ word, probability }, current, choose) {
+function optionRow({ word, written, probability }, current, choose) {
   const button = el(
     "button",
     {
@@ -37,7 +37,7 @@ function optionRow({ word, probability }, current, choose) {
       style: { "--share": probability },
       onclick: () => choose(word),
     },
-    el("bdi", {}, word),
+    el("bdi", {}, written),
     el("span", { class: "hint" }, percent(probability)),
   );
   return el("li", {}, button);

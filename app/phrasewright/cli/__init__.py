@@ -1,5 +1,6 @@
 """The `phrasewright` command. Each subcommand has a file, and imports its engine only to run."""
 
+import gc
 import os
 import signal
 import sys
@@ -85,4 +86,7 @@ def phrasewright() -> None:
 
 def main(args: Sequence[str] | None = None) -> None:
     collect_rarely()
-    phrasewright(args, prog_name="phrasewright")
+    try:
+        phrasewright(args, prog_name="phrasewright")
+    finally:
+        gc.freeze()  # or Python spends a third of a second collecting numba's objects as it exits

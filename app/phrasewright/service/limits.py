@@ -24,7 +24,7 @@ class Limits:
     length: int = MAX_LENGTH
     contains: int = MAX_CONTAINS
     constraints: int = MAX_CONSTRAINTS
-    drawing_seconds: float = 20
+    request_seconds: float = 30
     queued_builds: int = 8
     build_seconds: float = 1800
     stored_models: int = 100

@@ -65,7 +65,7 @@ async def phrases(http: Request) -> Response:
         model = state.shelf.get(id)
         if format == "midi":
             check_format(format, model.kind, request.n)
-        return Drawing(model, request, in_pieces, state.limits.drawing_seconds)
+        return Drawing(model, request, in_pieces)
 
     def as_midi() -> Response:
         drawing = begin()
@@ -76,9 +76,10 @@ async def phrases(http: Request) -> Response:
     if format == "jsonl":
         return Lines(state, begin)
     if format == "midi":
-        return await state.heavy.run(as_midi)
+        return await state.heavy.answer(http, as_midi)
     shared = await state.singles.answer(id, request, in_pieces)
-    return Response(shared or await state.heavy.run(lambda: begin().json()), media_type=JSON)
+    content = shared or await state.heavy.answer(http, lambda: begin().json())
+    return Response(content, media_type=JSON)
 
 
 @router.post(
@@ -90,7 +91,7 @@ async def count(http: Request, id: Id) -> Response:
     """The exact number of phrases that fit, before the rule against loops."""
     steering = _steering(await state_of(http).read(http, Steering))
     return await state_of(http).ask(
-        id, lambda model: schemas.CountReply(str(model.count(**steering)))
+        http, id, lambda model: schemas.CountReply(str(model.count(**steering)))
     )
 
 
@@ -109,7 +110,7 @@ async def options(http: Request, id: Id) -> Response:
         found = model.options(asked.position, **_steering(asked))
         return schemas.OptionsReply(asked.position, len(found), found[: asked.limit])
 
-    return await state_of(http).ask(id, answer)
+    return await state_of(http).ask(http, id, answer)
 
 
 @router.post(
@@ -124,7 +125,7 @@ async def trace(http: Request, id: Id) -> Response:
     """A phrase's path through the diagram, with the branches that it passed."""
     asked = await state_of(http).read(http, schemas.TraceRequest)
     return await state_of(http).ask(
-        id, lambda model: schemas.TraceReply(model.trace(asked.tokens, **_steering(asked)))
+        http, id, lambda model: schemas.TraceReply(model.trace(asked.tokens, **_steering(asked)))
     )
 
 
@@ -139,7 +140,7 @@ async def check(http: Request, id: Id) -> Response:
     """The runs that a text shares with the corpus, and whether they pass the copy limit."""
     asked = await state_of(http).read(http, schemas.CheckRequest)
     return await state_of(http).ask(
-        id, lambda model: model.check(asked.text, max_copy=asked.max_copy)
+        http, id, lambda model: model.check(asked.text, max_copy=asked.max_copy)
     )
 
 
@@ -152,7 +153,7 @@ async def passage(
     margin: Annotated[int, Query(ge=0, le=1000, description="Tokens on each side.")] = 30,
 ) -> Response:
     """The place in the corpus that a span comes from."""
-    return await state_of(http).ask(id, lambda model: model.passage(position, length, margin))
+    return await state_of(http).ask(http, id, lambda model: model.passage(position, length, margin))
 
 
 @router.post(

@@ -6,7 +6,6 @@ seeds are chosen and drawn ahead. Each reply is the one that its seed would get 
 """
 
 import asyncio
-import secrets
 import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
@@ -23,7 +22,7 @@ from phrasewright.service.limits import Limits
 from phrasewright.service.schemas import PhrasesRequest
 from phrasewright.service.shelf import Shelf
 from phrasewright.service.work import Places, Turns
-from phrasewright.stream import new_seed
+from phrasewright.stream import new_seeds
 
 _LANES = 32
 _MOST_AHEAD = 256
@@ -47,7 +46,7 @@ class _Lane:
 
 class Singles:
     def __init__(self, shelf: Shelf, heavy: Turns, limits: Limits) -> None:
-        self._shelf, self._heavy, self._limits = shelf, heavy, limits
+        self._shelf, self._heavy = shelf, heavy
         # Drawing from a plan that is at hand takes little memory, and need not wait for the heavy.
         self._light = Turns(limits)
         self._waiting = Places(limits.waiting_requests, "requests waiting")
@@ -67,7 +66,7 @@ class Singles:
                 return lane.ahead.pop()
         with self._waiting:
             reply: asyncio.Future[bytes | None] = asyncio.Future()
-            lane.waiting.append((new_seed() if request.seed is None else request.seed, reply))
+            lane.waiting.append((new_seeds(1)[0] if request.seed is None else request.seed, reply))
             lane.task = lane.task or asyncio.create_task(self._serve(lane))
             return await reply
 
@@ -78,7 +77,7 @@ class Singles:
             taken, lane.waiting = lane.waiting, []
             # As many ahead as have been asked for already, so that a lone request pays nothing.
             ahead = 0 if lane.ahead else min(max(lane.seedless - 1, 0), _MOST_AHEAD)
-            seeds = [seed for seed, _ in taken] + _new_seeds(ahead)
+            seeds = [seed for seed, _ in taken] + new_seeds(ahead)
             try:
                 plan = lane.plan() or await self._heavy.run(partial(self._weigh, lane))
                 drawn = await self._light.run(partial(_draw, plan, seeds, lane.in_pieces))
@@ -97,15 +96,9 @@ class Singles:
         lane.task = None
 
     def _weigh(self, lane: _Lane) -> Plan:
-        model, seconds = self._shelf.get(lane.id), self._limits.drawing_seconds
-        plan = Drawing(model, lane.request, lane.in_pieces, seconds).plan
+        plan = Drawing(self._shelf.get(lane.id), lane.request, lane.in_pieces).plan
         lane.plan = weakref.ref(plan)
         return plan
-
-
-def _new_seeds(count: int) -> list[int]:
-    """Like `new_seed`, with one call to the system for them all."""
-    return memoryview(secrets.token_bytes(4 * count)).cast("I").tolist()
 
 
 def _draw(plan: Plan, seeds: list[int], in_pieces: bool) -> list[bytes] | None:

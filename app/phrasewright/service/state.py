@@ -32,9 +32,9 @@ class State:
     async def read(self, http: Request, options: type[SomeOptions]) -> SomeOptions:
         return parse_json(options, await capped(http, self.limits.body_bytes).body())
 
-    async def ask(self, id: str, question: Callable[[Model], object]) -> Response:
+    async def ask(self, http: Request, id: str, question: Callable[[Model], object]) -> Response:
         """Put a question to a model, in its turn, and reply with the answer."""
-        return await self.heavy.run(lambda: reply(question(self.shelf.get(id))))
+        return await self.heavy.answer(http, lambda: reply(question(self.shelf.get(id))))
 
 
 def state_of(http: Request) -> State:

@@ -15,6 +15,7 @@ from phrasewright.service.drawing import Drawing
 from phrasewright.service.replies import NDJSON, as_error
 from phrasewright.service.schemas import ErrorReply
 from phrasewright.service.state import State
+from phrasewright.service.work import Stopwatch
 from phrasewright.stream import Stream
 
 SEED_HEADER, NOTES_HEADER = "Phrasewright-Seed", "Phrasewright-Notes"
@@ -33,6 +34,7 @@ class Lines(Response):
     def __init__(self, state: State, begin: Callable[[], Drawing]) -> None:
         super().__init__()
         self._state, self._begin = state, begin
+        self._stopwatch = Stopwatch(state.limits.request_seconds)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_in_time(message: Message) -> None:
@@ -41,8 +43,9 @@ class Lines(Response):
 
         with self._state.streams:
             # Until the first batch is drawn, a failure can still have its own status.
-            stream, first, rest = await self._state.heavy.run(self._open)
-            response = StreamingResponse(self._chunks(first, rest), 200, headers_of(stream), NDJSON)
+            stream, first, rest = await self._state.heavy.run(self._open, self._stopwatch)
+            chunks = self._chunks(stream, first, rest)
+            response = StreamingResponse(chunks, 200, headers_of(stream), NDJSON)
             with suppress(TimeoutError):
                 await response(scope, receive, send_in_time)
 
@@ -51,10 +54,14 @@ class Lines(Response):
         lines = drawing.lines()
         return drawing.stream, next(lines, b"") + next(lines, b""), lines
 
-    async def _chunks(self, chunk: bytes, rest: Iterator[bytes]) -> AsyncIterator[bytes]:
+    async def _chunks(
+        self, stream: Stream, chunk: bytes, rest: Iterator[bytes]
+    ) -> AsyncIterator[bytes]:
         try:
             while chunk:
                 yield chunk
-                chunk = await self._state.heavy.resume(partial(next, rest, b""))
+                if stream.independent:  # a search has the time once, and plain draws anew
+                    self._stopwatch.spent = 0.0
+                chunk = await self._state.heavy.resume(partial(next, rest, b""), self._stopwatch)
         except (PhrasewrightError, MemoryError) as failure:
             yield orjson.dumps(ErrorReply(as_error(failure))) + b"\n"

@@ -74,7 +74,10 @@ def _unknown_word(query: Query, constraint: Constraint) -> NoPhrase:
         return {constraint.option: value if rest is None else [*rest, value]}
 
     lacking = [c for c in query.constraints if c.unknown]
-    suggestions = _suggest(query, map(respelled, near)) + _suggest(query, _fewer(query, lacking), 1)
+    suggestions = _suggest(query, map(respelled, near))
+    if query.whole and not suggestions:
+        suggestions = _suggest(query, (respelled(other) | {"fragment": True} for other in near), 1)
+    suggestions += _suggest(query, _fewer(query, lacking), 1)
     return NoPhrase(message, constraint.option, suggestions)
 
 
