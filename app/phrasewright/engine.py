@@ -13,7 +13,7 @@ from mddcore.phrases.diagram import Diagram
 from mddcore.phrases.guide import Guide, Weights
 from mddcore.phrases.semiring import REAL
 from mddcore.phrases.space import Space
-from mddcore.phrases.weighing import Weighing, count_paths, count_roughly, weigh
+from mddcore.phrases.weighing import Weighing, count_paths, weigh, weigh_equally
 from phrasewright.errors import OverLimit
 from phrasewright.library import Grams, Library
 from phrasewright.limits import MEMORY_VARIABLE, memory_budget
@@ -105,8 +105,8 @@ class Query:
         """Those of `lengths`, by default its own, at which a phrase fits."""
         shape = replace(self.shape, lengths=tuple(lengths)) if lengths else self.shape
         with self._guided(shape) as (diagram, guide):
-            found = count_roughly(diagram, guide, memory_budget())
-        return [variables + shape.ngram - 1 for variables in found]
+            roots = weigh_equally(diagram, guide, memory_budget()).roots
+        return [root.variables + shape.ngram - 1 for root in roots]
 
     @contextmanager
     def _guided(self, shape: Shape) -> Iterator[tuple[Diagram, Guide]]:

@@ -16,6 +16,8 @@ LARGEST_MODULUS = 2**52 - 1
 # A difference keeps at least 42 of its 53 bits, or it is not taken.
 _MOST_OF = 1 - 2**-11
 _LOG_MOST_OF = math.log(_MOST_OF)
+# So a whole number below this is never the difference of sums too large to be exact.
+EXACT_BELOW = 2**42
 
 
 @inlined

@@ -8,7 +8,7 @@ import numpy as np
 from mddcore.layer import Ints
 from mddcore.phrases.diagram import Diagram, Floats
 from mddcore.phrases.guide import Guide, Weights
-from mddcore.phrases.semiring import LARGEST_MODULUS, LOG, REAL, identities
+from mddcore.phrases.semiring import EXACT_BELOW, LARGEST_MODULUS, LOG, REAL, identities
 from mddcore.phrases.steps import Masses
 from mddcore.phrases.sweep import OutOfRange, Sweep
 
@@ -66,16 +66,18 @@ def weigh(
     return Weighing(ring, diagram, weights, sweep.masses, tuple(roots))
 
 
-def count_roughly(diagram: Diagram, guide: Guide, budget: int) -> dict[int, float]:
-    """The logarithm of the number of paths, for each length that has any."""
-    roots = weigh(diagram, guide, _equal(diagram), budget, keep=False).roots
-    return {root.variables: root.log_total for root in roots}
+def weigh_equally(diagram: Diagram, guide: Guide, budget: int) -> Weighing:
+    """A weighing whose roots tell which lengths have paths, and roughly how many."""
+    return weigh(diagram, guide, _equal(diagram), budget, keep=False)
 
 
 def count_paths(diagram: Diagram, guide: Guide, budget: int) -> int:
     """Count modulo as many coprime numbers as the result needs, and combine the remainders."""
-    logs = count_roughly(diagram, guide, budget).values()
-    enough = max(logs) + math.log(2 * len(logs)) if logs else 0
+    ring, _, _, _, roots = weigh_equally(diagram, guide, budget)
+    most = max((root.log_total for root in roots), default=0.0)
+    if not roots or (ring == REAL and most < math.log(EXACT_BELOW / 2)):
+        return sum(map(_unscaled_total, roots))
+    enough = most + math.log(2 * len(roots))
     count, product, modulus = 0, 1, LARGEST_MODULUS
     while math.log(product) < enough:
         while math.gcd(modulus, product) > 1:
@@ -90,6 +92,12 @@ def count_paths(diagram: Diagram, guide: Guide, budget: int) -> int:
 def _equal(diagram: Diagram) -> Weights:
     ones = np.ones(len(diagram.entries))
     return Weights(ones, ones)
+
+
+def _unscaled_total(root: Root) -> int:
+    """The sum of a root's masses, with the power of two that scaled them taken out."""
+    total = float(root.masses.sum())
+    return round(math.ldexp(total, round((root.log_total - math.log(total)) / math.log(2))))
 
 
 def _exact_sum(integers: Floats) -> int:

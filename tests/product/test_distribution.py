@@ -118,6 +118,8 @@ def test_a_request_may_change_every_size():
 def test_counts_are_exact_far_past_a_float(form):
     model = build(RICH, length=250, ngram=2, max_copy=4, form=form)
     assert model.count() == Oracle(RICH, 2, 4).total(250, power=0) > 10**80
+    for length in range(20, 70, 2):  # across the sizes where reals stop being exact
+        assert model.count(length=length) == Oracle(RICH, 2, 4).total(length, power=0)
 
 
 # One run holds nearly all the weight and is forbidden, so differences of masses cancel.

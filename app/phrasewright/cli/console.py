@@ -7,6 +7,7 @@ import time
 import click
 
 _PATIENT_SECONDS = 1.0
+_SECONDS_BETWEEN_LINES = 0.3
 
 
 class Console:
@@ -14,7 +15,7 @@ class Console:
 
     def __init__(self) -> None:
         self.quiet = False
-        self._began = time.monotonic()
+        self._began, self._next_line = time.monotonic(), _PATIENT_SECONDS
         self._showing = self._compiling = False
 
     def say(self, message: str) -> None:
@@ -34,8 +35,9 @@ class Console:
             width = shutil.get_terminal_size().columns - 1
             click.echo(f"\r{line[:width]}\x1b[K", err=True, nl=False)
             self._showing = True
-        elif elapsed > _PATIENT_SECONDS:
+        elif elapsed > self._next_line:
             click.echo(line, err=True)
+            self._next_line = elapsed + _SECONDS_BETWEEN_LINES
 
     def clear(self) -> None:
         if self._showing:

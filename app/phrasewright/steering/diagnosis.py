@@ -17,6 +17,7 @@ from phrasewright.steering.spelling import near_spellings
 Changes = dict[str, Any]
 
 _SUGGESTIONS = 3
+_LARGE_CORPUS = 500_000  # tokens; past this a pass takes long enough that one suggestion will do
 _SUSPECTS = 12  # constraints tried one at a time; each costs a pass or two
 _NEARBY = 12  # lengths tried on each side
 
@@ -32,7 +33,7 @@ def explain(plan: Plan) -> NoPhrase:
     message, culprits = _blame(query)
     message = " ".join([message, *(culprit.note for culprit in culprits if culprit.note)])
     suggestions = _suggest(query, _one_looser(query)) or _suggest(query, _two_looser(query), 1)
-    if culprits or not suggestions:
+    if not suggestions or (culprits and not _is_large(query)):
         suggestions += _suggest(query, _fewer(query, culprits), 1)
     looser = [option for suggestion in suggestions for option in suggestion.changes]
     return NoPhrase(
@@ -77,7 +78,8 @@ def _unknown_word(query: Query, constraint: Constraint) -> NoPhrase:
     suggestions = _suggest(query, map(respelled, near))
     if query.whole and not suggestions:
         suggestions = _suggest(query, (respelled(other) | {"fragment": True} for other in near), 1)
-    suggestions += _suggest(query, _fewer(query, lacking), 1)
+    if not suggestions or not _is_large(query):
+        suggestions += _suggest(query, _fewer(query, lacking), 1)
     return NoPhrase(message, constraint.option, suggestions)
 
 
@@ -199,7 +201,12 @@ def _fits(query: Query, changes: Changes) -> bool:
 
 
 def _suggest(query: Query, tried: Iterable[Changes], most: int = _SUGGESTIONS) -> list[Suggestion]:
-    return list(islice(filter(None, (_try(query, changes) for changes in tried)), most))
+    working = filter(None, (_try(query, changes) for changes in tried))
+    return list(islice(working, 1 if _is_large(query) else most))
+
+
+def _is_large(query: Query) -> bool:
+    return len(query.engine.library.corpus.tokens) > _LARGE_CORPUS
 
 
 def _try(query: Query, changes: Changes) -> Suggestion | None:
