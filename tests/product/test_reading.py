@@ -67,6 +67,10 @@ def test_sources_cover_the_phrase_and_quote_the_corpus(sample, phrases):
             assert (passage.document, passage.line) == (span.document, span.line)
 
 
+def test_a_sample_can_be_weighted_by_its_name(sample):
+    assert sample.generate(3, seed=1, weight="sample:sotu=4") == sample.generate(3, seed=1)
+
+
 def test_options_come_with_their_usual_spelling(sample):
     written = {option.word: option.written for option in sample.options(5)}
     assert [written[word] for word in ("i", "america", "the")] == ["I", "America", "the"]

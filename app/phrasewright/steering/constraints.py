@@ -134,7 +134,10 @@ def _rhyme(constraint: Constraint) -> list[Rule]:
     words = constraint.lexicon.run(constraint.value)
     if len(words) != 1:
         raise constraint.refuse("is not one word. Give the word to rhyme with.")
-    return [Mask(-1, constraint.lexicon.prosody.rhyming_with(words[0].typed))]
+    rhyming = constraint.lexicon.prosody.rhyming_with(words[0].typed)
+    if not rhyming.any():
+        constraint.note = "No other word of the corpus rhymes with it."
+    return [Mask(-1, rhyming)]
 
 
 def _syllables(constraint: Constraint) -> list[Rule]:

@@ -35,6 +35,8 @@ def explain(plan: Plan) -> NoPhrase:
     suggestions = _suggest(query, _one_looser(query)) or _suggest(query, _two_looser(query), 1)
     if not suggestions or (culprits and not _is_large(query)):
         suggestions += _suggest(query, _fewer(query, culprits), 1)
+    if not suggestions:
+        message += " Use a longer corpus."
     looser = [option for suggestion in suggestions for option in suggestion.changes]
     return NoPhrase(
         message, culprits[0].option if culprits else next(iter(looser), None), suggestions
