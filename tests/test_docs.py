@@ -6,7 +6,6 @@ from pathlib import Path
 
 import click
 import pytest
-from click.testing import CliRunner
 
 from phrasewright.cli import phrasewright
 from phrasewright.request import Request, Settings, flag
@@ -34,16 +33,15 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 
 
 @pages_with("console")
-def test_transcripts_are_real(page, tmp_path, monkeypatch):
+def test_transcripts_are_real(page, tmp_path, run):
     """A `console` block shows commands with their output, in which `...` stands for any text."""
-    monkeypatch.chdir(tmp_path)
     for command, shown in re.findall(
         r"^\$ (.*)\n((?:[^$].*\n)*)", "".join(blocks(page, "console")), re.M
     ):
-        result = CliRunner().invoke(phrasewright, shlex.split(command)[1:], catch_exceptions=False)
+        result = run(*shlex.split(command)[1:], cwd=tmp_path)
         expected = ".*".join(map(re.escape, shown.strip().split("...")))
-        assert result.exit_code < 2, command
-        assert re.search(expected, result.output, re.S), (command, result.output)
+        assert result.returncode in (0, 1), (command, result.stderr)
+        assert re.search(expected, result.stderr + result.stdout, re.S), (command, result)
 
 
 @pages_with("sh")

@@ -211,7 +211,7 @@ from corpora.reading import read_corpus
 from corpora.sources import gather
 corpus = read_corpus(gather(["sample:sotu"]), ReadOptions())
 assert 200_000 < len(corpus.tokens) < 400_000
-assert corpus.sources[0].startswith("1953") and corpus.sources[-1].startswith("2000")
+assert corpus.sources[0].startswith("sotu/1953") and corpus.sources[-1].startswith("sotu/2000")
 assert not {"pandas", "nltk", "music21", "numba", "chardet"} & set(sys.modules)
 """
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -5,7 +5,7 @@ import sys
 import time
 from contextlib import ExitStack, contextmanager
 
-import httpx
+import httpx2
 import pytest
 from fastapi.testclient import TestClient
 
@@ -71,7 +71,7 @@ def serve():
         try:
             line = process.stdout.readline()
             assert "http://127.0.0.1:" in line, process.stderr.read()
-            with httpx.Client(base_url=line.split()[3], timeout=120, trust_env=False) as client:
+            with httpx2.Client(base_url=line.split()[3], timeout=120, trust_env=False) as client:
                 client.process = process
                 yield client
         finally:
