@@ -14,18 +14,19 @@ from mddcore.phrases.diagram import Diagram, Floats, Nodes
 from mddcore.phrases.semiring import REAL, minus, plus, times, zero
 from mddcore.phrases.steps import Leavings, Masses, mass_of
 
+_BLOCK = 2048  # arcs whose masses stay in the nearest cache from one loop to the next
+
 
 class Streams(NamedTuple):
     """What every plane of a folded diagram reads, laid out in the order of reading.
 
-    `classes` and `weights` are by arc. `stops` are the positions where a trail can be left, and
-    `exits` where each finds that mass in `Scratch.leavings`. All are empty in the explicit form,
-    whose arcs are each read once.
+    `classes` and `weights` are by arc. Each position where a trail can be left finds that mass
+    at its one of `exits` in `Scratch.leavings`. All are empty in the explicit form, whose arcs
+    are each read once.
     """
 
     classes: Ints
     weights: Floats
-    stops: Ints
     exits: Ints
 
 
@@ -33,6 +34,7 @@ class Scratch(NamedTuple):
     """For the plane in hand: the mass through each arc, and what each node inherits.
 
     `leavings` has for each arc its node's mass without it, and then each node's whole mass.
+    Until its node is weighed, an arc has there the mass through the arc that it overrides.
     """
 
     arcs: Floats
@@ -54,12 +56,18 @@ def _weigh_arcs(
     classes = streams.classes if by_arc else masses.classes
     weights = streams.weights if by_arc else masses.weights
     moves, scale = masses.moves[plane], masses.scales[plane]
-    for number in range(len(found)):
-        arc = unsigned(first + number)
-        key = arc if by_arc else unsigned(nodes.labels[arc])
-        below = moves[unsigned(classes[key])]
-        slot = masses.slots[below] + nodes.targets[arc] if below >= 0 else 0
-        found[number] = times(ring, times(ring, weights[key], scale), masses.values[unsigned(slot)])
+    for block in range(0, len(found), _BLOCK):
+        numbers = range(unsigned(block), unsigned(min(block + _BLOCK, len(found))))
+        for number in numbers:
+            arc = unsigned(first) + number
+            below = moves[unsigned(classes[arc if by_arc else unsigned(nodes.labels[arc])])]
+            found[number] = masses.slots[unsigned(below)] + nodes.targets[arc] if below >= 0 else 0
+        for number in numbers:
+            found[number] = masses.values[unsigned(wide(found[number]))]
+        for number in numbers:
+            arc = unsigned(first) + number
+            weight = weights[arc if by_arc else unsigned(nodes.labels[arc])]
+            found[number] = times(ring, times(ring, weight, scale), found[number])
 
 
 @kernel
@@ -86,7 +94,7 @@ def _inherit(ring: int, nodes: Nodes, node: int, whole: float, scratch: Scratch)
     own, last = nodes.offsets[node], nodes.offsets[node + 1]
     overridden = zero(ring)
     for arc in range(own, last):
-        overridden = plus(ring, overridden, scratch.arcs[unsigned(nodes.shadows[unsigned(arc)])])
+        overridden = plus(ring, overridden, scratch.leavings[unsigned(arc)])
     rest = minus(ring, whole, overridden, math.nan)
     if math.isnan(rest):
         rest = scratch.inherited[fallback]
@@ -136,16 +144,16 @@ def weigh_nodes(
 
 
 @kernel
-def place_leavings(stops: Ints, exits: Ints, by_exit: Floats, by_position: Floats) -> None:
-    for stop in range(len(stops)):
-        by_position[unsigned(stops[stop])] = by_exit[unsigned(exits[stop])]
+def gather(values: Floats, places: Ints, found: Floats) -> None:
+    for number in range(len(places)):
+        found[number] = values[unsigned(places[number])]
 
 
 @kernel
 def weigh_heads(
     ring: int, diagram: Diagram, masses: Masses, plane: int, known: Leavings, first: int, last: int
 ) -> None:
-    """Fill in the masses of some of a plane's heads, given its leavings and those below."""
+    """Walk the trails of some of a plane's heads, given its leavings and those below."""
     trails = diagram.trails
     values = masses.values[masses.slots[plane] + trails.first_head :]
     for head in range(unsigned(first), unsigned(last)):

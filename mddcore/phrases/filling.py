@@ -1,5 +1,6 @@
 """Fills the planes of one height, sharing the work among threads."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -11,13 +12,21 @@ from mddcore.phrases import backward
 from mddcore.phrases.diagram import Diagram, Floats
 from mddcore.phrases.guide import Opening
 from mddcore.phrases.semiring import identities
-from mddcore.phrases.steps import Leavings, Masses
+from mddcore.phrases.steps import NO_STOP, Leavings, Masses
+from mddcore.phrases.terms import BYTES_PER_HEAD, add_terms, list_terms
 
 
-def leavings_shape(diagram: Diagram, layers: list[Ints]) -> tuple[int, int, int]:
-    """Heights, planes and positions of the leavings that one trail can read."""
+def working_bytes(diagram: Diagram, layers: list[Ints]) -> int:
+    """Roughly the most that a `Filler` holds for the trails."""
+    heights, planes, stops = _leavings_shape(diagram, layers)
+    return 8 * heights * planes * stops + BYTES_PER_HEAD * len(diagram.trails.head_places)
+
+
+def _leavings_shape(diagram: Diagram, layers: list[Ints]) -> tuple[int, int, int]:
+    """Heights, planes and stops of the leavings that one trail can read."""
     heights = min(max(diagram.trails.window - 1, 1), len(layers))
-    return heights, max(map(len, layers), default=0), len(diagram.trails.labels)
+    stops = int(np.count_nonzero(diagram.trails.nodes >= 0))
+    return heights, max(map(len, layers), default=0), 1 + stops
 
 
 class Filler:
@@ -27,18 +36,28 @@ class Filler:
         self._ring, self._diagram, self._masses = ring, diagram, masses
         nodes, trails = diagram.nodes, diagram.trails
         labels = nodes.labels[: len(nodes.shadows)]
-        stops = np.flatnonzero(trails.nodes >= 0).astype(np.int32)
-        exits = trails.arcs[stops]
-        exits[exits < 0] = len(labels) + trails.nodes[stops[exits < 0]]
-        self._streams = backward.Streams(
-            masses.classes[labels], masses.weights[labels], stops, exits
-        )
+        places = np.flatnonzero(trails.nodes >= 0)
+        exits = trails.arcs[places]
+        exits[exits < 0] = len(labels) + trails.nodes[places[exits < 0]]
+        self._streams = backward.Streams(masses.classes[labels], masses.weights[labels], exits)
+        # The arcs that override another are the last, since nodes with no fallback come first.
+        self._deep = slice(nodes.offsets[np.count_nonzero(nodes.fallbacks < 0)], len(labels))
 
-        heights, planes, positions = leavings_shape(diagram, layers)
+        heights, planes, columns = _leavings_shape(diagram, layers)
         rows = np.zeros(len(masses.slots), np.int64)
         for height, layer in enumerate(layers):
             rows[layer] = height % heights * planes + np.arange(len(layer))
-        self._known = Leavings(rows, np.full((heights * planes, positions), identities(ring)[0]))
+        stops = np.full(len(trails.nodes), NO_STOP, np.int32)
+        stops[places] = np.arange(1, columns, dtype=np.int32)
+        self._known = Leavings(rows, stops, np.empty((heights * planes, columns)))
+        self._known.values[:, NO_STOP] = identities(ring)[0]
+
+        heads = len(trails.head_places)
+        shares = _shares(heads, threads_for(heads)) if heads else []
+        self._heads = [range(*share) for share in shares]
+        self._listings = side_by_side(
+            [partial(list_terms, ring, diagram, masses, stops, share) for share in self._heads]
+        )
 
         arcs = max((self._arcs(height)[1] for height in range(1, len(layers))), default=0)
         sizes = arcs, len(nodes.fallbacks), len(labels) + len(nodes.fallbacks)
@@ -69,13 +88,30 @@ class Filler:
         weigh_arcs = partial(backward.weigh_arcs, ring, diagram.nodes, masses, streams, plane)
         shares = _shares(arcs, threads)
         side_by_side([partial(weigh_arcs, first_arc + a, scratch.arcs[a:b]) for a, b in shares])
-        backward.weigh_nodes(ring, diagram.nodes, masses, plane, last - first, scratch)
-        if diagram.folded:
-            row = self._known.values[self._known.rows[plane]]
-            backward.place_leavings(streams.stops, streams.exits, scratch.leavings, row)
-            weigh_heads = partial(backward.weigh_heads, ring, diagram, masses, plane, self._known)
-            shares = _shares(len(diagram.trails.head_places), threads)
-            side_by_side([partial(weigh_heads, *share) for share in shares])
+        weigh_nodes = partial(
+            backward.weigh_nodes, ring, diagram.nodes, masses, plane, last - first, scratch
+        )
+        if not diagram.folded:
+            weigh_nodes()
+            return
+        shadows = diagram.nodes.shadows[self._deep]
+        _gather(scratch.arcs, shadows, scratch.leavings[self._deep], threads)
+        heads = masses.values[masses.slots[plane] :][last : masses.spare]
+        # Nodes keep one thread busy, so another has the time to touch fresh memory.
+        _deal([weigh_nodes, partial(heads.fill, identities(ring)[0])], threads)
+        row = self._known.values[self._known.rows[plane]]
+        _gather(scratch.leavings, streams.exits, row[1:], threads)
+        fill_heads = partial(self._fill_heads, height, plane, heads)
+        _deal([partial(fill_heads, share) for share in range(len(self._heads))], threads)
+
+    def _fill_heads(self, height: int, plane: int, found: Floats, share: int) -> None:
+        """Trails are walked if they may outlast the phrase, or their terms found no room."""
+        ring, diagram, masses, heads = self._ring, self._diagram, self._masses, self._heads[share]
+        walked = heads.start
+        if height >= diagram.trails.window - 1:
+            listing, walked = self._listings[share]
+            add_terms(ring, masses, plane, self._known, listing, found)
+        backward.weigh_heads(ring, diagram, masses, plane, self._known, walked, heads.stop)
 
     def enter(self, opening: Opening) -> Floats:
         """The mass after each first label. Its height must be the one last filled."""
@@ -84,6 +120,19 @@ class Filler:
             self._ring, self._diagram, self._masses, self._known, *opening[1:], found
         )
         return found
+
+
+def _deal(tasks: Sequence[Callable[[], None]], threads: int) -> None:
+    def run(thread: int) -> None:
+        for task in tasks[thread::threads]:
+            task()
+
+    side_by_side([partial(run, thread) for thread in range(min(threads, len(tasks)))])
+
+
+def _gather(values: Floats, places: Ints, found: Floats, threads: int) -> None:
+    shares = _shares(len(places), threads)
+    side_by_side([partial(backward.gather, values, places[a:b], found[a:b]) for a, b in shares])
 
 
 def _shares(total: int, parts: int) -> list[tuple[int, int]]:

@@ -12,6 +12,8 @@ from mddcore.phrases.semiring import minus, one, plus, times, zero
 END = 0
 """The guide's last plane, where every state has mass one."""
 
+NO_STOP = 0
+
 
 class Masses(NamedTuple):
     """For each plane of a guide and each state, the total weight of the ways to finish.
@@ -38,9 +40,13 @@ class Masses(NamedTuple):
 
 
 class Leavings(NamedTuple):
-    """`mass_leaving` at every position, as row `rows[plane]`, for the planes last weighed."""
+    """`mass_leaving` for the planes last weighed, as `values[rows[plane], stops[position]]`.
+
+    Where a trail cannot be left, the column is `NO_STOP`, which holds zero.
+    """
 
     rows: Longs
+    stops: Ints
     values: Floats
 
 
@@ -117,7 +123,7 @@ def mass_of(
         if known is None:
             leaving = mass_leaving(ring, trails, masses, plane, state)
         else:
-            leaving = known.values[unsigned(known.rows[here]), at]
+            leaving = known.values[unsigned(known.rows[here]), unsigned(known.stops[at])]
         total = plus(ring, total, times(ring, carried, leaving))
         below = masses.moves[here, unsigned(masses.trail_classes[at])]
         if below < 0 or depth + 1 == trails.window:

@@ -8,7 +8,7 @@ from mddcore.errors import TooLarge
 from mddcore.phrases import backward
 from mddcore.phrases.deadline import check_time
 from mddcore.phrases.diagram import Diagram, Floats
-from mddcore.phrases.filling import Filler, leavings_shape
+from mddcore.phrases.filling import Filler, working_bytes
 from mddcore.phrases.guide import Guide, Opening, Weights
 from mddcore.phrases.semiring import REAL, identities
 from mddcore.phrases.steps import Masses
@@ -46,7 +46,7 @@ class Sweep:
         if not keep and (self._reach + 1) * sizes.max(initial=0) < sizes.sum():
             starts = np.arange(len(sizes)) % (self._reach + 1) * sizes.max()
         total = int((starts + sizes).max(initial=0))
-        needed = 8 * (total + math.prod(leavings_shape(diagram, self._layers)))
+        needed = 8 * total + working_bytes(diagram, self._layers)
         if needed > budget:
             raise TooLarge(
                 f"it needs {needed / 1e6:,.0f} MB, and the budget is {budget / 1e6:,.0f} MB"

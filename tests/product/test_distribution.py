@@ -3,10 +3,12 @@
 import math
 from collections import Counter
 from fractions import Fraction
+from itertools import chain
 from random import Random
 
 import pytest
 
+from mddcore.phrases import filling, terms
 from phrasewright import NoPhrase
 from tests.product.oracle import (
     FORMS,
@@ -47,6 +49,27 @@ def test_the_set_and_its_probabilities_equal_brute_force(form):
             assert found == pytest.approx(expected)
         assert [*found.values()] == pytest.approx(sorted(expected.values(), reverse=True))
     assert nonempty > 80
+
+
+@pytest.mark.parametrize("room", [0, 2, 1000], ids=["walked", "partly listed", "listed"])
+@pytest.mark.parametrize("threads", [1, 3])
+def test_trails_weigh_the_same_however_the_work_is_divided(room, threads, monkeypatch):
+    monkeypatch.setattr(terms, "_LEAVINGS_PER_HEAD", room)
+    monkeypatch.setattr(filling, "threads_for", lambda _: threads)
+    for seed in range(4):
+        random = Random(seed)
+        motifs = [random.choices("abcd", k=random.randint(1, 4)) for _ in range(8)]
+        rows = [[*chain(*random.choices(motifs, k=8))] for _ in range(3)]
+        ngram, max_copy = 2 + seed % 2, 5
+        model = build(rows, length=8, ngram=ngram, max_copy=max_copy, form="folded")
+        phrases = Oracle(rows, ngram, max_copy).phrases(8)
+        expected = normalised({p: w for p, w in phrases.items() if "b" in p and p[4] != "a"})
+        steering = {"contains": "b", "at": {5: ["b", "c", "d"]}}
+        assert model.count(**steering) == len(expected) > 20
+        for phrase in model.generate(20, seed=seed, **steering):
+            assert math.exp(phrase.log_prob) == pytest.approx(expected[tuple(phrase.tokens)])
+        [best] = model.generate(best=True, **steering)
+        assert expected[tuple(best.tokens)] == max(expected.values())
 
 
 @pytest.mark.parametrize("form", FORMS)
