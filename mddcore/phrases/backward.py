@@ -14,8 +14,6 @@ from mddcore.phrases.diagram import Diagram, Floats, Nodes
 from mddcore.phrases.semiring import REAL, minus, plus, times, zero
 from mddcore.phrases.steps import Leavings, Masses, mass_of
 
-_BLOCK = 2048  # arcs whose masses stay in the nearest cache from one loop to the next
-
 
 class Streams(NamedTuple):
     """What every plane of a folded diagram reads, laid out in the order of reading.
@@ -56,18 +54,12 @@ def _weigh_arcs(
     classes = streams.classes if by_arc else masses.classes
     weights = streams.weights if by_arc else masses.weights
     moves, scale = masses.moves[plane], masses.scales[plane]
-    for block in range(0, len(found), _BLOCK):
-        numbers = range(unsigned(block), unsigned(min(block + _BLOCK, len(found))))
-        for number in numbers:
-            arc = unsigned(first) + number
-            below = moves[unsigned(classes[arc if by_arc else unsigned(nodes.labels[arc])])]
-            found[number] = masses.slots[unsigned(below)] + nodes.targets[arc] if below >= 0 else 0
-        for number in numbers:
-            found[number] = masses.values[unsigned(wide(found[number]))]
-        for number in numbers:
-            arc = unsigned(first) + number
-            weight = weights[arc if by_arc else unsigned(nodes.labels[arc])]
-            found[number] = times(ring, times(ring, weight, scale), found[number])
+    for number in range(len(found)):
+        arc = unsigned(first + number)
+        key = arc if by_arc else unsigned(nodes.labels[arc])
+        below = moves[unsigned(classes[key])]
+        slot = masses.slots[below] + nodes.targets[arc] if below >= 0 else 0
+        found[number] = times(ring, times(ring, weights[key], scale), masses.values[unsigned(slot)])
 
 
 @kernel
