@@ -1,5 +1,6 @@
 """The choices that reading a corpus offers. Light enough for `--help` to import."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,6 +14,9 @@ SAMPLES: dict[str, str] = {
     "folk": "Fiddle tunes from Ryan's Mammoth Collection (1883), as music21 ships them",
 }
 DEFAULT_SOURCE = "sample:sotu"
+SCHEMES = ("sample:", "nltk:")  # how a source begins that is no path
+
+Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)

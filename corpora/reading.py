@@ -3,7 +3,7 @@
 import posixpath
 import re
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import get_args
 
@@ -17,13 +17,11 @@ from corpora.formats import read_text
 from corpora.limits import Allowance
 from corpora.melody.notes import split_notes
 from corpora.melody.reading import is_melody, read_tunes
-from corpora.options import Kind, ReadOptions
+from corpora.options import Kind, Progress, ReadOptions
 from corpora.report import Report
 from corpora.sources import File, Gathered
 from corpora.texts import Layout, Text
 from corpora.words import UNSPACED, unspaced_share
-
-Progress = Callable[[str], None]
 
 _ABOUT = re.compile(r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$", re.IGNORECASE)
 _HOLDS: dict[Kind, str] = {"text": "text", "tokens": "tokens", "melody": "melodies"}

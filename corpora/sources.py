@@ -15,7 +15,7 @@ from typing import BinaryIO, NamedTuple
 
 from corpora.errors import CorpusError
 from corpora.limits import Allowance
-from corpora.options import ReadOptions
+from corpora.options import SCHEMES, ReadOptions
 from corpora.samples import nltk_files, sample_files
 
 # Raise this whenever the same bytes would be read differently: it retires cached models.
@@ -111,7 +111,7 @@ def _resolve(source: Source, allowance: Allowance) -> Iterator[File]:
         if sys.stdin is None:
             raise CorpusError("Standard input is closed. Pipe text in, or name a file.")
         yield File("stdin", _read_stream("stdin", sys.stdin.buffer, allowance))
-    elif isinstance(source, str) and source.startswith(("sample:", "nltk:")):
+    elif isinstance(source, str) and source.startswith(SCHEMES):
         scheme, _, address = source.partition(":")
         for name, data in (sample_files if scheme == "sample" else nltk_files)(address):
             allowance.spend(source, len(data))

@@ -4,12 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numba import njit
-from numpy.typing import NDArray
 
-from mddcore.layer import Ints, Layer, Longs, unsigned, width
+from mddcore.layer import Floats, Ints, Layer, Longs, unsigned, width
 from mddcore.machine import in_parallel
-
-Floats = NDArray[np.float64]
 
 # A node has under 2**31 arcs, so a sum of one such digit from each fits in 63 bits.
 DIGIT_BITS = 32

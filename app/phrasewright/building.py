@@ -1,13 +1,13 @@
 """From sources to a model: read, index, contract, and build the diagram."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from corpora.corpus import Corpus
 from corpora.index import build_index
-from corpora.options import DEFAULT_SOURCE, ReadOptions
+from corpora.options import DEFAULT_SOURCE, Progress, ReadOptions
 from corpora.sources import Source, gather
 from mddcore.errors import TooLarge
 from mddcore.layer import Stage
@@ -20,8 +20,6 @@ from phrasewright.library import Grams, Library
 from phrasewright.limits import MEMORY_VARIABLE, memory_budget
 from phrasewright.modelfile import Built
 from phrasewright.request import Settings, Shape, Steering, flag
-
-Progress = Callable[[str], None]
 
 
 def saved_model(sources: Sequence[Source]) -> Path | None:

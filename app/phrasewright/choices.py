@@ -6,8 +6,7 @@ from itertools import islice
 import numpy as np
 
 from corpora.corpus import Corpus
-from mddcore.layer import Ints
-from mddcore.phrases.diagram import Floats
+from mddcore.layer import Floats, Ints
 from mddcore.phrases.forward import label_shares
 from mddcore.phrases.search import Tree
 from phrasewright.errors import BadInput

@@ -7,6 +7,8 @@ from typing import Any
 
 from corpora.errors import CorpusError
 
+SIGNALLED = 128  # a shell reports death by a signal as this plus its number
+
 
 class PhrasewrightError(Exception):
     """`field` is the option to blame, spelled as in the API, if there is one."""

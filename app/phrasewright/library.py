@@ -10,8 +10,7 @@ from corpora.corpus import Corpus
 from corpora.index import Index
 from corpora.matching import UNKNOWN, Matcher
 from corpora.render import Renderer
-from mddcore.layer import Flags, Ints
-from mddcore.phrases.diagram import Floats
+from mddcore.layer import Flags, Floats, Ints
 from mddcore.phrases.fold import Suffixes
 from mddcore.phrases.guide import Weights
 from mddcore.walks import Walks

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.layer import Ints
-from mddcore.phrases.diagram import Floats
+from mddcore.layer import Floats, Ints
 from mddcore.phrases.sampling import Sampler, Streams
 from mddcore.phrases.search import GaveUp, Path, Tree
 from mddcore.phrases.semiring import BEST
@@ -40,7 +39,14 @@ class Plan:
 
     def size(self) -> int:
         masses, roots = self.weighing.masses, self.weighing.roots
-        arrays = masses.values, masses.weights, masses.classes, masses.moves, *masses[3:5]
+        arrays = (
+            masses.values,
+            masses.weights,
+            masses.classes,
+            masses.moves,
+            masses.trail_classes,
+            masses.trail_weights,
+        )
         return sum(array.nbytes for array in arrays) + sum(32 * len(r.labels) for r in roots)
 
     @cached_property

@@ -73,9 +73,14 @@ def parse_pitch(text: str) -> int:
     return pitch
 
 
+def split_typed(text: str) -> list[str]:
+    """Typed notes or patterns, parted by spaces, commas or bar lines."""
+    return re.findall(r"[^\s,|]+", text)
+
+
 def split_notes(text: str) -> list[str]:
-    """The canonical tokens of typed notes, parted by spaces, commas or bar lines."""
-    return [note_token(parse_note(word)) for word in re.findall(r"[^\s,|]+", text)]
+    """The canonical tokens of typed notes."""
+    return [note_token(parse_note(word)) for word in split_typed(text)]
 
 
 def matches(pattern: str, token: str) -> bool:

@@ -9,8 +9,8 @@ import math
 from typing import NamedTuple
 
 from mddcore.kernels import inlined, kernel, wide
-from mddcore.layer import Ints, unsigned
-from mddcore.phrases.diagram import Diagram, Floats, Nodes
+from mddcore.layer import Floats, Ints, unsigned
+from mddcore.phrases.diagram import Diagram, Nodes
 from mddcore.phrases.semiring import REAL, minus, plus, times, zero
 from mddcore.phrases.steps import Leavings, Masses, mass_of
 

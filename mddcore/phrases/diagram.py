@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from mddcore.layer import MAX_INT, Ints, Layer, Longs
 
-Floats = NDArray[np.float64]
 Depths = NDArray[np.int16]
 
 NOWHERE = -1

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from mddcore.layer import Ints
+from mddcore.layer import Floats, Ints
 from mddcore.machine import MAX_THREADS, side_by_side, threads_for
 from mddcore.phrases import backward
-from mddcore.phrases.diagram import Diagram, Floats
+from mddcore.phrases.diagram import Diagram
 from mddcore.phrases.guide import Opening
 from mddcore.phrases.semiring import identities
 from mddcore.phrases.steps import NO_STOP, Leavings, Masses
@@ -55,8 +55,10 @@ class Filler:
         heads = len(trails.head_places)
         shares = _shares(heads, threads_for(heads)) if heads else []
         self._heads = [range(*share) for share in shares]
+        self._first_listed = trails.window - 1  # below this height a trail may outlast the phrase
+        listed = self._heads if self._first_listed < len(layers) else []
         self._listings = side_by_side(
-            [partial(list_terms, ring, diagram, masses, stops, share) for share in self._heads]
+            [partial(list_terms, ring, diagram, masses, stops, share) for share in listed]
         )
 
         arcs = max((self._arcs(height)[1] for height in range(1, len(layers))), default=0)
@@ -73,12 +75,11 @@ class Filler:
         work = self._arcs(height)[1] + len(self._diagram.trails.labels)
         threads = threads_for(len(planes) * work)
         whole = len(planes) - len(planes) % threads
-
-        def fill_planes(thread: int) -> None:
-            for plane in planes[thread:whole:threads]:
-                self._fill_plane(height, plane, self._scratches[thread], 1)
-
-        side_by_side([partial(fill_planes, thread) for thread in range(threads if whole else 0)])
+        tasks = [
+            partial(self._fill_plane, height, plane, self._scratches[number % threads], 1)
+            for number, plane in enumerate(planes[:whole])
+        ]
+        _deal(tasks, threads)
         for plane in planes[whole:]:
             self._fill_plane(height, plane, self._scratches[0], threads_for(work))
 
@@ -108,7 +109,7 @@ class Filler:
         """Trails are walked if they may outlast the phrase, or their terms found no room."""
         ring, diagram, masses, heads = self._ring, self._diagram, self._masses, self._heads[share]
         walked = heads.start
-        if height >= diagram.trails.window - 1:
+        if height >= self._first_listed:
             listing, walked = self._listings[share]
             add_terms(ring, masses, plane, self._known, listing, found)
         backward.weigh_heads(ring, diagram, masses, plane, self._known, walked, heads.stop)
@@ -123,6 +124,8 @@ class Filler:
 
 
 def _deal(tasks: Sequence[Callable[[], None]], threads: int) -> None:
+    """Task `i` runs on thread `i % threads`."""
+
     def run(thread: int) -> None:
         for task in tasks[thread::threads]:
             task()

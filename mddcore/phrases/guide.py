@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.layer import Ints
-from mddcore.phrases.diagram import Floats
+from mddcore.layer import Floats, Ints
 
 
 class Opening(NamedTuple):

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mddcore.kernels import inlined, kernel, wide
-from mddcore.layer import Ints, Longs
+from mddcore.layer import Floats, Ints, Longs
 from mddcore.phrases.deadline import check_time
-from mddcore.phrases.diagram import Diagram, Floats
+from mddcore.phrases.diagram import Diagram
 from mddcore.phrases.semiring import REAL
 from mddcore.phrases.steps import Masses, Steps, list_steps, steps_buffer
 from mddcore.phrases.weighing import Root, Weighing

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.layer import Ints
+from mddcore.layer import Floats, Ints
 from mddcore.phrases.deadline import check_time
-from mddcore.phrases.diagram import Floats
 from mddcore.phrases.semiring import BEST, REAL
 from mddcore.phrases.steps import list_steps, steps_buffer
 from mddcore.phrases.weighing import Root, Weighing

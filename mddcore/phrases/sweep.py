@@ -5,9 +5,10 @@ import math
 import numpy as np
 
 from mddcore.errors import TooLarge
+from mddcore.layer import Floats
 from mddcore.phrases import backward
 from mddcore.phrases.deadline import check_time
-from mddcore.phrases.diagram import Diagram, Floats
+from mddcore.phrases.diagram import Diagram
 from mddcore.phrases.filling import Filler, working_bytes
 from mddcore.phrases.guide import Guide, Opening, Weights
 from mddcore.phrases.semiring import REAL, identities

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.layer import Ints
-from mddcore.phrases.diagram import Diagram, Floats
+from mddcore.layer import Floats, Ints
+from mddcore.phrases.diagram import Diagram
 from mddcore.phrases.guide import Guide, Weights
 from mddcore.phrases.semiring import EXACT_BELOW, LARGEST_MODULUS, LOG, REAL, identities
 from mddcore.phrases.steps import Masses

@@ -12,7 +12,7 @@ from typing import Any
 
 from pydantic import Field
 
-from corpora.options import DEFAULT_SOURCE
+from corpora.options import DEFAULT_SOURCE, SCHEMES
 from phrasewright.building import saved_model, settings_for
 from phrasewright.errors import BadInput, NoPhrase, PhrasewrightError
 from phrasewright.formats import Format
@@ -161,7 +161,7 @@ def _check_name(name: str) -> None:
 
 
 def _locate(source: str, folder: Path) -> str | Path:
-    if source.startswith(("sample:", "nltk:")):
+    if source.startswith(SCHEMES):
         return source
     if source == "-":
         raise BadInput("Standard input cannot be read again on resuming. Save it to a file.")

@@ -7,7 +7,6 @@ killed halfway through sending a large result.
 import gc
 import multiprocessing
 import os
-import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -19,11 +18,9 @@ from phrasewright.batch.shards import Encoded, Shard, make_shard
 from phrasewright.errors import PhrasewrightError
 from phrasewright.limits import collect_rarely
 from phrasewright.model import Model
+from phrasewright.processes import start_worker
 
 ATTEMPTS = 3  # at one shard, before its workers' deaths are taken to be no accident
-
-# A forked child would inherit the lock on the output folder, and locks that other threads hold.
-_SPAWN = multiprocessing.get_context("spawn")
 
 
 class _Worker:
@@ -53,16 +50,7 @@ class _Worker:
         self.pipe.close()
 
     def _start(self) -> None:
-        self.pipe, theirs = _SPAWN.Pipe()
-        self._process = _SPAWN.Process(target=_serve, args=(theirs,), daemon=True)
-        # Ctrl-C reaches the whole process group. A child inherits that it is ignored, and so is
-        # quiet even while it imports.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            self._process.start()
-        finally:
-            signal.signal(signal.SIGINT, handler)
-        theirs.close()
+        self.pipe, self._process = start_worker(_serve, daemon=True)
 
     def _send(self) -> None:
         self._attempts += 1

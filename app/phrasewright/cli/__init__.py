@@ -11,7 +11,7 @@ from typing import NoReturn
 import click
 
 from phrasewright.cli.console import console
-from phrasewright.errors import NoPhrase, PhrasewrightError
+from phrasewright.errors import SIGNALLED, NoPhrase, PhrasewrightError
 from phrasewright.limits import collect_rarely
 
 _COMMANDS = (
@@ -25,7 +25,6 @@ _COMMANDS = (
     "batch",
     "completion",
 )
-_SIGNALLED = 128  # a shell reports death by a signal as this plus its number
 
 
 class _Commands(click.Group):
@@ -49,7 +48,7 @@ class _Commands(click.Group):
         except MemoryError:
             _fail("Out of memory. Use a smaller corpus, a shorter length or --form folded.", 2)
         except KeyboardInterrupt:
-            ctx.exit(_SIGNALLED + signal.SIGINT)
+            ctx.exit(SIGNALLED + signal.SIGINT)
         except OSError as error:
             # Python would otherwise try the same write again, noisily, as it exits.
             os.dup2(os.open(os.devnull, os.O_WRONLY), 1)

@@ -5,6 +5,7 @@ from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import FormData, UploadFile
 
 from corpora.options import SAMPLES
+from corpora.report import listing
 from corpora.sources import Sequences, Source, Upload, display_name, gather
 from phrasewright.errors import BadInput, as_bad_input
 from phrasewright.request import Settings, Shape, parse
@@ -98,7 +99,7 @@ def _create_from_form(state: State, form: FormData) -> ModelRecord:
         for part in parts
         if isinstance(part, UploadFile)
     ]
-    return _submit(state, parse(Named, fields), label([u.name for u in uploads]), [*uploads])
+    return _submit(state, parse(Named, fields), listing([u.name for u in uploads], 1), [*uploads])
 
 
 def _create(state: State, asked: NewModel) -> ModelRecord:
@@ -130,8 +131,3 @@ def _submit(
     Shape.of(asked)
     settings = asked.model_dump(include=set(Settings.model_fields)) | known
     return state.builds.submit(asked.name or name, Job(sources, settings))
-
-
-def label(names: list[str]) -> str:
-    """A name for a model of these sources."""
-    return names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1:,} more"

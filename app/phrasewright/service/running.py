@@ -2,7 +2,6 @@
 
 import gc
 import logging
-import multiprocessing
 import os
 import shutil
 import signal
@@ -19,22 +18,21 @@ from pathlib import Path
 
 import uvicorn
 
-from phrasewright.errors import BadInput
+from corpora.report import listing
+from phrasewright.errors import SIGNALLED, BadInput
 from phrasewright.files import home
 from phrasewright.model import Model
+from phrasewright.processes import start_worker
 from phrasewright.service.app import create_app
 from phrasewright.service.guard import Access
 from phrasewright.service.limits import Limits
 from phrasewright.service.listening import BACKLOG, Listener
-from phrasewright.service.model_routes import label
 from phrasewright.service.schemas import DEFAULT, ModelRecord
 from phrasewright.service.state import State
 from phrasewright.service.store import timestamp
 from phrasewright.service.warming import warm
 
 _GRACE_SECONDS = 3
-_SIGNALLED = 128
-_SPAWN = multiprocessing.get_context("spawn")
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,7 @@ class Setup:
 
 
 def default_record(model: Model, names: list[str]) -> ModelRecord:
-    return ModelRecord(DEFAULT, label(names), "ready", timestamp(), [], None, model.info())
+    return ModelRecord(DEFAULT, listing(names, 1), "ready", timestamp(), [], None, model.info())
 
 
 def run(
@@ -63,7 +61,7 @@ def run(
     if workers == 1:
         server = _Server(model, setup)
         # uvicorn repeats the signal once it has shut down. A normal exit would wait for threads.
-        signal.signal(signal.SIGINT, lambda number, _: os._exit(_SIGNALLED + number))
+        signal.signal(signal.SIGINT, lambda number, _: os._exit(SIGNALLED + number))
         begin()
         server.run([listener.socket])
     else:
@@ -98,20 +96,13 @@ _Arguments = tuple[Path, Setup, socket.socket]
 
 def _supervise(count: int, arguments: _Arguments, begin: Callable[[], None]) -> None:
     """Keep `count` workers running. Each ends when its line to this process closes."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(_SIGNALLED + number))
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(SIGNALLED + number))
     workers: dict[Connection, BaseProcess] = {}
 
     def start() -> Connection:
-        ours, theirs = _SPAWN.Pipe()
-        workers[ours] = _SPAWN.Process(target=_work, args=(theirs, *arguments))
-        # A worker inherits this, so that Ctrl-C cannot interrupt it noisily as it starts.
-        usual = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        try:
-            workers[ours].start()
-        finally:
-            signal.signal(signal.SIGINT, usual)
-        theirs.close()
-        return ours
+        line, worker = start_worker(_work, *arguments)
+        workers[line] = worker
+        return line
 
     try:
         for line in [start() for _ in range(count)]:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from corpora.melody.notes import TICKS_PER_BEAT, matches, parse_note
+from corpora.melody.notes import TICKS_PER_BEAT, matches, parse_note, split_typed
 from mddcore.layer import Flags, Ints
 from phrasewright.library import Library
 from phrasewright.steering.prosody import Prosody
@@ -37,7 +37,7 @@ class Lexicon:
         if self.corpus.kind == "melody":
             return [
                 Word(pattern, np.array([matches(pattern, token) for token in vocabulary]))
-                for pattern in re.findall(r"[^\s,|]+", text)
+                for pattern in split_typed(text)
             ]
         words = []
         for typed in self.corpus.split(text):

@@ -6,7 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from corpora.corpus import Corpus
-from mddcore.phrases.diagram import Floats
+from mddcore.layer import Floats
 from phrasewright.errors import BadInput
 from phrasewright.request import Steering
 
