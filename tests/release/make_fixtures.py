@@ -14,6 +14,7 @@ import re
 import shutil
 import tempfile
 import time
+import tomllib
 from importlib.metadata import version
 from pathlib import Path
 
@@ -140,7 +141,10 @@ def make_surface(call, folder, scratch):
 
 
 def main():
-    folder = Path(__file__).resolve().parent / version("phrasewright")
+    release = tomllib.loads(Path("pyproject.toml").read_text("utf-8"))["project"]["version"]
+    if (installed := version("phrasewright")) != release:
+        raise SystemExit(f"This is the source of {release}, but {installed} is installed.")
+    folder = Path(__file__).resolve().parent / release
     folder.mkdir()
     with tempfile.TemporaryDirectory() as scratch:
         home = Path(scratch, "home")
