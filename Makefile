@@ -1,25 +1,25 @@
 # Each target sets up what it needs in .venv. Only Python 3.11 or later is assumed.
 PYTHON ?= python3
 BIN := .venv/bin
-KERNELS := $(wildcard corpora/*.py mddcore/*.py mddcore/*/*.py)
 
 .PHONY: run serve test lint bench-setup clean
 
-run: .venv/has-product .venv/kernels
+run: .venv/has-product
 	@$(BIN)/phrasewright generate -n 5
 
-serve: .venv/has-music .venv/kernels
+serve: .venv/has-music
 	@$(BIN)/phrasewright serve
 
-test: .venv/has-test .venv/kernels
+test: .venv/has-test
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: .venv/has-test .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
-bench-setup: .venv/has-bench .venv/kernels
+bench-setup: .venv/has-bench
 
 clean:
 	rm -rf .venv
@@ -32,9 +32,4 @@ $(BIN)/python:
 .venv/has-%: pyproject.toml | $(BIN)/python
 	@echo "Installing into .venv ($*) ..."
 	@$(BIN)/python -m pip install --quiet --editable ".$(if $(filter product,$*),,[$*])"
-	@touch $@
-
-# Numba does not notice when a kernel's callee in another file changes.
-.venv/kernels: $(KERNELS) | $(BIN)/python
-	@find corpora mddcore -name '*.nb[ci]' -delete
 	@touch $@

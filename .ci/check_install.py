@@ -1,6 +1,6 @@
 """Installs a wheel or a git URL in a new, read-only environment, and uses it from elsewhere.
 
-python .ci/check_install.py dist/phrasewright-0.1.0-py3-none-any.whl
+python .ci/check_install.py dist/phrasewright-0.2.0-py3-none-any.whl
 python .ci/check_install.py "git+file://$PWD"
 """
 

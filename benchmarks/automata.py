@@ -21,10 +21,10 @@ from numba import njit
 
 from benchmarks.common import print_table, timed
 from benchmarks.pentomino_boards import Tile, read_board
-from mddcore import MDD, checks
-from mddcore.create import from_transitions
+from mddcore import MDD, arguments
+from mddcore.diagram.create import from_transitions
+from mddcore.diagram.trim import trim
 from mddcore.layer import NIL, Flags, Ints, from_degrees, width
-from mddcore.sweep import sweep
 
 REPEATS = 5
 
@@ -83,8 +83,10 @@ def reduced(arcs: Ints, states: int, domain_sizes: Sequence[int]) -> MDD:
 
 def race(tile: Tile, domain_sizes: Sequence[int]) -> tuple[float, float, float, int, int]:
     """The seconds of ours unrolled, ours reduced and the baseline, then the arcs of each side."""
-    tables, start, accepting = checks.automaton(tile.transitions, 0, tile.accepting, domain_sizes)
-    unrolled, _ = timed(lambda: sweep(list(tables), start, width(tables[0])), REPEATS)
+    tables, start, accepting = arguments.automaton(
+        tile.transitions, 0, tile.accepting, domain_sizes
+    )
+    unrolled, _ = timed(lambda: trim(list(tables), start, width(tables[0])), REPEATS)
     ours, layers = timed(partial(from_transitions, tables, start, accepting), REPEATS)
     accepts = np.isin(np.arange(len(tile.table)), tile.accepting)
     baseline = partial(layered_graph, tile.table, accepts, len(domain_sizes))

@@ -24,7 +24,7 @@ import psutil
 
 from benchmarks.common import print_table
 from corpora.options import DEFAULT_SOURCE
-from phrasewright.formats import Format
+from phrasewright.drawing.output import Format
 
 SAMPLE_SECONDS = 0.2
 

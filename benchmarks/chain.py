@@ -17,10 +17,10 @@ from typing import TYPE_CHECKING
 from benchmarks.common import print_table, timed
 from benchmarks.corpus import add_corpus_arguments, load_walks, variables_and_window
 from mddcore import MDD
-from mddcore.chain import chain, corpus_runs, linked_runs
+from mddcore.diagram.paths import count_paths
 from mddcore.layer import Layer, Stage
-from mddcore.paths import count_paths
-from mddcore.walks import Walks
+from mddcore.phrases.chain import chain, corpus_runs, linked_runs
+from mddcore.phrases.walks import Walks
 
 if TYPE_CHECKING:
     import pynini

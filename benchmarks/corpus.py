@@ -2,12 +2,12 @@
 
 import argparse
 
-from corpora.contracted import contract, overlaps
-from corpora.index import build_index
+from corpora.index.contracted import contract, overlaps
+from corpora.index.suffix_array import build_index
 from corpora.options import DEFAULT_SOURCE, ReadOptions
 from corpora.reading import read_corpus
-from corpora.sources import gather
-from mddcore.walks import Walks
+from corpora.sources.gathering import gather
+from mddcore.phrases.walks import Walks
 
 
 def load_walks(source: str = DEFAULT_SOURCE, ngram: int = 4) -> Walks:

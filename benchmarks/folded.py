@@ -24,7 +24,7 @@ markovify.Text(text, state_size=int(sys.argv[2]))
 """
 UNPACK = """
 import pathlib, sys
-from corpora.sources import gather
+from corpora.sources.gathering import gather
 for number, file in enumerate(gather([sys.argv[1]]).files):
     pathlib.Path(sys.argv[2], f"{number:06}.txt").write_bytes(file.data)
 """
@@ -33,10 +33,10 @@ for number, file in enumerate(gather([sys.argv[1]]).files):
 def against_chain(args: argparse.Namespace) -> None:
     from corpora.options import ReadOptions
     from corpora.reading import read_corpus
-    from corpora.sources import gather
-    from phrasewright.building import build_from
+    from corpora.sources.gathering import gather
     from phrasewright.model import Model
     from phrasewright.request import Settings
+    from phrasewright.storage.building import build_from
 
     corpus = read_corpus(gather([args.source]), ReadOptions())
 

@@ -12,7 +12,7 @@ from benchmarks.common import print_table
 from corpora.errors import CorpusError
 from corpora.options import ReadOptions
 from corpora.reading import read_corpus
-from corpora.sources import gather
+from corpora.sources.gathering import gather
 
 RUN = 4
 

@@ -13,7 +13,7 @@ import markovify
 
 from corpora.options import ReadOptions
 from corpora.reading import read_corpus
-from corpora.sources import gather
+from corpora.sources.gathering import gather
 
 LENGTH, MAX_COPY = 24, 7
 

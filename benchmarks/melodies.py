@@ -22,7 +22,7 @@ from corpora.melody.keys import find_tonic
 from corpora.melody.midi import is_midi
 from corpora.melody.notes import TICKS_PER_BEAT, Note, parse_note
 from corpora.melody.reading import read_tunes
-from corpora.melody.sample import sample_files
+from corpora.sources.folk_sample import sample_files
 
 Files = list[tuple[str, bytes]]
 PEER_BYTES = 30_000

@@ -19,9 +19,9 @@ import pynini
 from benchmarks.common import print_table, timed
 from benchmarks.openfst import require_same, to_fst
 from mddcore import MDD
-from mddcore.create import trie
+from mddcore.diagram.create import trie
+from mddcore.diagram.preduce import preduce
 from mddcore.layer import Longs
-from mddcore.preduce import preduce
 
 REPEATS = 5
 STRETCH = 1000

@@ -18,7 +18,7 @@ from benchmarks import cpsat
 from benchmarks.common import print_table, timed
 from benchmarks.pentomino_boards import Board, Tile, read_board
 from mddcore.mdd import MDD
-from mddcore.search import Order, Problem, Solution
+from mddcore.solver.problem import Order, Problem, Solution
 
 
 def make_problem(board: Board) -> Problem:

@@ -16,10 +16,10 @@ import numpy as np
 
 from benchmarks.common import print_table, timed
 from benchmarks.corpus import add_corpus_arguments, load_walks, variables_and_window
-from mddcore.chain import chain
 from mddcore.mdd import MDD
-from mddcore.search import Order, Problem, Solution
-from mddcore.walks import Walks
+from mddcore.phrases.chain import chain
+from mddcore.phrases.walks import Walks
+from mddcore.solver.problem import Order, Problem, Solution
 
 SEARCHES: list[tuple[str, Order, int | None]] = [
     ("input", "input", None),

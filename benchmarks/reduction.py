@@ -17,9 +17,9 @@ from numba import njit
 
 from benchmarks.common import print_table, timed
 from benchmarks.xcsp import read_tables
-from mddcore.create import trie
+from mddcore.diagram.create import trie
+from mddcore.diagram.preduce import SPREAD, preduce
 from mddcore.layer import NIL, Ints, Layer, size, width
-from mddcore.preduce import SPREAD, preduce
 
 REPEATS = 5
 # The paper's gains: by domain size for 1,000 tuples of arity 6, 8, 10 and 12, and by domain size

@@ -19,7 +19,7 @@ from benchmarks import cpsat
 from benchmarks.common import print_table, timed
 from benchmarks.xcsp import Instance, read_instance
 from mddcore.mdd import MDD
-from mddcore.search import Problem, Solution
+from mddcore.solver.problem import Problem, Solution
 
 # CP-SAT copies a table for each scope, and its time limit does not cover building the model.
 MAX_TABLE_ENTRIES = 50_000_000

@@ -24,8 +24,8 @@ import numpy as np
 from benchmarks.common import print_table, timed
 from mddcore.layer import Ints, Layer, from_degrees
 from mddcore.mdd import MDD
-from mddcore.network import CONSTRAINT, DIAGRAM, Domain, make_network
-from mddcore.search import NO_LIMIT, Problem, Search
+from mddcore.solver.network import CONSTRAINT, DIAGRAM, Domain, make_network
+from mddcore.solver.problem import NO_LIMIT, Problem, Search
 
 AUTOMATA, TRANSITIONS = 5, 8000
 # By (arity, domain size): the paper's seconds for ternary and MDD4R, one solution and then all.

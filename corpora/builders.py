@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from corpora.corpus import Corpus
 from corpora.errors import CorpusError
-from corpora.gaps import DOCUMENT, shorten, tidy
 from corpora.limits import MAX_TOKEN_LENGTH, token_too_long
 from corpora.options import Kind
-from corpora.quotes import hide_apostrophes
-from corpora.sentences import Words, find_bounds
-from corpora.words import cut, normalise, spelling
+from corpora.text.gaps import DOCUMENT, shorten, tidy
+from corpora.text.quotes import hide_apostrophes
+from corpora.text.sentences import Words, find_bounds
+from corpora.text.words import cut, normalise, spelling
 
 Ints = NDArray[np.int32]
 

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from corpora.errors import CorpusError
-from corpora.gaps import BREAKS, DOCUMENT, shown
 from corpora.options import Kind
-from corpora.words import split_words
+from corpora.text.gaps import BREAKS, DOCUMENT, shown
+from corpora.text.words import split_words
 
 _ARRAYS = {
     "tokens": np.int32,

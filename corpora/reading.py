@@ -7,21 +7,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import get_args
 
-from corpora.archives import Unpacker
 from corpora.builders import TextBuilder, TokenBuilder
-from corpora.cleaning import clean
 from corpora.corpus import Corpus
-from corpora.decoding import check_encoding
 from corpora.errors import CorpusError
-from corpora.formats import read_text
+from corpora.formats.choosing import read_text
 from corpora.limits import Allowance
 from corpora.melody.notes import split_notes
 from corpora.melody.reading import is_melody, read_tunes
 from corpora.options import Kind, Progress, ReadOptions
 from corpora.report import Report
-from corpora.sources import File, Gathered
-from corpora.texts import Layout, Text
-from corpora.words import UNSPACED, unspaced_share
+from corpora.sources.archives import Unpacker
+from corpora.sources.encodings import check_encoding
+from corpora.sources.gathering import File, Gathered
+from corpora.text.cleaning import clean
+from corpora.text.layout import Layout, Text
+from corpora.text.words import UNSPACED, unspaced_share
 
 _ABOUT = re.compile(r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$", re.IGNORECASE)
 _HOLDS: dict[Kind, str] = {"text": "text", "tokens": "tokens", "melody": "melodies"}

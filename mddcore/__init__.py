@@ -13,16 +13,16 @@ __all__ = ["MDD", "MDD4R", "Layer", "MDDError", "Problem", "Search", "TimeLimit"
 if TYPE_CHECKING:
     from mddcore.layer import Layer
     from mddcore.mdd import MDD
-    from mddcore.propagator import MDD4R
-    from mddcore.search import Problem, Search, TimeLimit
+    from mddcore.solver.problem import Problem, Search, TimeLimit
+    from mddcore.solver.propagator import MDD4R
 else:
     _HOMES = {
         "Layer": "layer",
         "MDD": "mdd",
-        "MDD4R": "propagator",
-        "Problem": "search",
-        "Search": "search",
-        "TimeLimit": "search",
+        "MDD4R": "solver.propagator",
+        "Problem": "solver.problem",
+        "Search": "solver.problem",
+        "TimeLimit": "solver.problem",
     }
 
     def __getattr__(name: str) -> object:

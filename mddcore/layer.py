@@ -23,6 +23,10 @@ class Layer(NamedTuple):
 
     Labels ascend within a node, and targets number the nodes of the next layer. The root is
     node 0 of the first layer, and the terminal is target 0 of the last.
+
+    >>> root, _ = MDD.from_tuples([(0, 1), (2, 1)], [3, 3]).layers
+    >>> root.labels.tolist(), root.targets.tolist()
+    ([0, 2], [0, 0])
     """
 
     offsets: Ints

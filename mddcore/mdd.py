@@ -7,14 +7,15 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mddcore import checks, create, dot, paths, pattern
-from mddcore.apply import Operand, Operator, apply
+from mddcore import arguments
+from mddcore.diagram import create, dot, paths, pattern
+from mddcore.diagram.apply import Operand, Operator, apply
+from mddcore.diagram.pattern import State
+from mddcore.diagram.preduce import preduce
+from mddcore.diagram.trim import trim
 from mddcore.errors import MDDError
 from mddcore.layer import Layer, from_degrees, size
 from mddcore.machine import require_room
-from mddcore.pattern import State
-from mddcore.preduce import preduce
-from mddcore.sweep import sweep
 
 
 class MDD:
@@ -23,16 +24,20 @@ class MDD:
     Place `i` of a tuple is the value of `variables[i]`, from `range(domain_sizes[i])`. Equal sets
     have identical arrays. Operands may cover different variables: each allows every value of
     those it lacks, and the result covers them all.
+
+    >>> differ = MDD.from_tuples([(0, 1), (1, 0)], domain_sizes=[2, 2])
+    >>> list(differ & differ.at(1))
+    [(0, 1, 0), (1, 0, 1)]
     """
 
     __slots__ = ("_domain_sizes", "_layers", "_offset")
 
     def __init__(self, layers: Iterable[Layer], domain_sizes: Iterable[int], offset: int = 0):
         """Check, copy and reduce a diagram given as arrays, whose first variable is `offset`."""
-        self._domain_sizes = checks.domains(domain_sizes)
-        self._offset = checks.offset(offset)
-        checked = checks.layers(layers, self._domain_sizes)
-        sweep(checked)
+        self._domain_sizes = arguments.domains(domain_sizes)
+        self._offset = arguments.offset(offset)
+        checked = arguments.layers(layers, self._domain_sizes)
+        trim(checked)
         self._layers = tuple(preduce(checked))
 
     @staticmethod
@@ -43,22 +48,25 @@ class MDD:
         return mdd
 
     @staticmethod
-    def from_tuples(rows: checks.Rows, domain_sizes: Iterable[int]) -> "MDD":
+    def from_tuples(rows: arguments.Rows, domain_sizes: Iterable[int]) -> "MDD":
         """The set of `rows`: tuples, or an array of shape (rows, variables). Rows may repeat."""
-        sizes = checks.domains(domain_sizes)
-        return MDD._of(create.from_columns(checks.table(rows, sizes).T), sizes)
+        sizes = arguments.domains(domain_sizes)
+        return MDD._of(create.from_columns(arguments.table(rows, sizes).T), sizes)
 
     @staticmethod
     def from_automaton(
-        transitions: checks.Rows, start: int, accepting: Iterable[int], domain_sizes: Iterable[int]
+        transitions: arguments.Rows,
+        start: int,
+        accepting: Iterable[int],
+        domain_sizes: Iterable[int],
     ) -> "MDD":
         """The tuples that a deterministic automaton accepts.
 
         A transition is three integers, (state, value, next state). A variable takes only the
         transitions whose value is in its own domain.
         """
-        sizes = checks.domains(domain_sizes)
-        automaton = checks.automaton(transitions, start, accepting, sizes)
+        sizes = arguments.domains(domain_sizes)
+        automaton = arguments.automaton(transitions, start, accepting, sizes)
         return MDD._of(create.from_transitions(*automaton), sizes)
 
     @staticmethod
@@ -73,7 +81,7 @@ class MDD:
         `transitions(variable, state)` gives the pairs (value, next state) that are allowed there.
         A state is anything hashable.
         """
-        sizes = checks.domains(domain_sizes)
+        sizes = arguments.domains(domain_sizes)
         return MDD._of(pattern.from_pattern(transitions, start, accepts, sizes), sizes)
 
     @staticmethod
@@ -85,11 +93,11 @@ class MDD:
         high: int | None = None,
     ) -> "MDD":
         """The tuples with `low <= sum(weight * value) <= high`. Weights may be negative."""
-        sizes, factors = checks.domains(domain_sizes), checks.integers(weights, "weights")
+        sizes, factors = arguments.domains(domain_sizes), arguments.integers(weights, "weights")
         if len(factors) != len(sizes):
             raise MDDError(f"there are {len(factors)} weights for {len(sizes)} variables")
-        low = None if low is None else checks.integer(low, "low")
-        high = None if high is None else checks.integer(high, "high")
+        low = None if low is None else arguments.integer(low, "low")
+        high = None if high is None else arguments.integer(high, "high")
         return MDD._of(pattern.from_knapsack(factors, low, high, sizes), sizes)
 
     @staticmethod
@@ -97,7 +105,7 @@ class MDD:
         domain_sizes: Iterable[int], *, low: int | None = None, high: int | None = None
     ) -> "MDD":
         """The tuples with `low <= sum(values) <= high`."""
-        sizes = checks.domains(domain_sizes)
+        sizes = arguments.domains(domain_sizes)
         return MDD.from_knapsack([1] * len(sizes), sizes, low=low, high=high)
 
     @staticmethod
@@ -108,7 +116,7 @@ class MDD:
     @staticmethod
     def universal(domain_sizes: Iterable[int]) -> "MDD":
         """Every tuple."""
-        sizes = checks.domains(domain_sizes)
+        sizes = arguments.domains(domain_sizes)
         require_room(sum(sizes), max(sizes))
         layers = [
             from_degrees(np.array([n]), np.arange(n, dtype=np.int32), np.zeros(n, np.int32))
@@ -140,7 +148,7 @@ class MDD:
 
     def at(self, offset: int) -> "MDD":
         """The same tuples over the variables from `offset` on. No array is copied."""
-        return MDD._of(self._layers, self._domain_sizes, checks.offset(offset))
+        return MDD._of(self._layers, self._domain_sizes, arguments.offset(offset))
 
     def count(self) -> int:
         """The exact number of tuples. There is no `len`, which stops at 2**63."""
@@ -150,7 +158,7 @@ class MDD:
         self, weights: Iterable[ArrayLike], *, maximize: bool = False
     ) -> tuple[tuple[int, ...], float]:
         """The tuple with the least (or greatest) sum of `weights[place][value]`, and that sum."""
-        rows = checks.weights(weights, self._domain_sizes)
+        rows = arguments.weights(weights, self._domain_sizes)
         if not self:
             raise MDDError("the diagram is empty, so it has no best path; test it with `if` first")
         values = paths.cheapest_path(self._layers, [-row for row in rows] if maximize else rows)
@@ -168,7 +176,7 @@ class MDD:
         return paths.iterate_paths(self._layers)
 
     def __contains__(self, row: Iterable[int]) -> bool:
-        values = checks.integers(row, "the tuple")
+        values = arguments.integers(row, "the tuple")
         if len(values) != len(self._layers):
             raise MDDError(f"the tuple has {len(values)} values for {len(self._layers)} variables")
         within = all(0 <= value < n for value, n in zip(values, self._domain_sizes, strict=True))
@@ -202,13 +210,13 @@ class MDD:
             raise TypeError(f"an MDD combines with another MDD, not with {type(other).__name__}")
         first = min(self._offset, other._offset)
         left, right = (Operand(mdd._layers, mdd._offset - first) for mdd in (self, other))
-        sizes = checks.joint_domains(
+        sizes = arguments.joint_domains(
             dict(zip(self.variables, self._domain_sizes, strict=True)),
             dict(zip(other.variables, other._domain_sizes, strict=True)),
         )
         layers = apply(operator, left, right, sizes)
         if operator is Operator.INTERSECTION and left.end != right.end:
-            sweep(layers)
+            trim(layers)
         return MDD._of(layers, sizes, first)
 
     def __eq__(self, other: object) -> bool:

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from phrasewright.errors import BadInput, NoPhrase, OverLimit, PhrasewrightError, Suggestion
-from phrasewright.files import place_kernels as _place_kernels
+from phrasewright.storage.files import place_kernels as _place_kernels
 
 _place_kernels()  # before anything imports numba
 
@@ -30,13 +30,13 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from corpora.sources import Sequences, Upload
+    from corpora.sources.gathering import Sequences, Upload
     from phrasewright.model import Model
     from phrasewright.results import Check, Info, Melody, Option, Phrase, Phrases, Span
 else:
     _HOMES = {
         "Model": "phrasewright.model",
-        **dict.fromkeys(["Sequences", "Upload"], "corpora.sources"),
+        **dict.fromkeys(["Sequences", "Upload"], "corpora.sources.gathering"),
     }
 
     def __getattr__(name: str) -> object:

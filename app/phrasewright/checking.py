@@ -4,27 +4,27 @@ from itertools import pairwise
 
 import numpy as np
 
+from corpora.index.indexed_corpus import IndexedCorpus
 from corpora.melody.notes import parse_note, transpositions
-from phrasewright.describing import spans
+from phrasewright.drawing.describing import spans
 from phrasewright.errors import BadInput, as_bad_input
-from phrasewright.library import Library
 from phrasewright.request import Shape
 from phrasewright.results import Check
 
 
-def check_text(library: Library, text: str, shape: Shape) -> Check:
+def check_text(indexed: IndexedCorpus, text: str, shape: Shape) -> Check:
     """List the runs of an n-gram or more."""
     with as_bad_input("text"):
-        tokens = library.corpus.split(text)
+        tokens = indexed.corpus.split(text)
     if not tokens:
         raise BadInput("The text to check has no words. Give some.", "text")
-    given = _check_version(library, tokens, tokens, shape)
-    if library.corpus.kind != "melody":
+    given = _check_version(indexed, tokens, tokens, shape)
+    if indexed.corpus.kind != "melody":
         return given
     # Tunes were brought to one key, so a melody is judged in the key where it copies most. One
     # made wholly of the corpus's n-grams is in that key already: a figure that some tune has on
     # another degree of the scale is no copy, unless it is the entire melody.
-    shifted = (_check_version(library, tokens, moved, shape) for moved in transpositions(tokens))
+    shifted = (_check_version(indexed, tokens, moved, shape) for moved in transpositions(tokens))
     worst = max(shifted, key=lambda check: check.longest_copy)
     grams = sum(span.end - span.start - shape.ngram + 1 for span in given.sources)
     overlaps = (max(a.end - b.start - shape.ngram + 1, 0) for a, b in pairwise(given.sources))
@@ -32,10 +32,12 @@ def check_text(library: Library, text: str, shape: Shape) -> Check:
     return given if in_key and worst.longest_copy < len(tokens) else worst
 
 
-def _check_version(library: Library, tokens: list[str], version: list[str], shape: Shape) -> Check:
-    _, starts, ends, places = library.matcher.match(library.encode(version)[np.newaxis], 1)
+def _check_version(
+    indexed: IndexedCorpus, tokens: list[str], version: list[str], shape: Shape
+) -> Check:
+    _, starts, ends, places = indexed.matcher.match(indexed.encode(version)[np.newaxis], 1)
     longest, listed = int((ends - starts).max(initial=0)), ends - starts >= shape.ngram
-    sources = spans(library, starts[listed], ends[listed], places[listed])
+    sources = spans(indexed, starts[listed], ends[listed], places[listed])
     shift = 0 if version is tokens else _first_pitch(version) - _first_pitch(tokens)
     return Check(longest <= shape.max_copy, longest, shape.max_copy, tokens, sources, shift)
 

@@ -11,7 +11,14 @@ SIGNALLED = 128  # a shell reports death by a signal as this plus its number
 
 
 class PhrasewrightError(Exception):
-    """`field` is the option to blame, spelled as in the API, if there is one."""
+    """`field` is the option to blame, spelled as in the API, if there is one.
+
+    >>> try:
+    ...     Model.build().generate(length=1)
+    ... except PhrasewrightError as error:
+    ...     print(error.field)
+    length
+    """
 
     def __init__(self, message: str, field: str | None = None) -> None:
         super().__init__(message)
@@ -19,16 +26,37 @@ class PhrasewrightError(Exception):
 
 
 class BadInput(PhrasewrightError, ValueError):
-    """A source, model file or option cannot be used."""
+    """A source, model file or option cannot be used.
+
+    >>> try:
+    ...     Model.build().generate(strat="we")
+    ... except BadInput as error:
+    ...     print(error)
+    There is no option called strat. Did you mean start?
+    """
 
 
 class OverLimit(BadInput):
-    """The work asked for passes a stated limit."""
+    """The work asked for passes a stated limit.
+
+    >>> try:
+    ...     Model.build().count(syllables=2000, contains=list("abcdefgh"))
+    ... except OverLimit as error:
+    ...     print(error.field)
+    contains
+    """
 
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Options that, put in place of those given, allow `count` phrases (a decimal string)."""
+    """Options that, put in place of those given, allow `count` phrases (a decimal string).
+
+    >>> try:
+    ...     Model.build().generate(contains="freedmo")
+    ... except NoPhrase as error:
+    ...     print(error.suggestions[0].changes)
+    {'contains': ['freedom']}
+    """
 
     message: str
     changes: dict[str, Any]
@@ -36,7 +64,14 @@ class Suggestion:
 
 
 class NoPhrase(PhrasewrightError):
-    """No phrase meets every constraint. `message` says why, and `suggestions` what would work."""
+    """No phrase meets every constraint. `message` says why, and `suggestions` what would work.
+
+    >>> try:
+    ...     Model.build().generate(end="the")
+    ... except NoPhrase as error:
+    ...     print(error.field)
+    end
+    """
 
     def __init__(
         self, message: str, field: str | None = None, suggestions: Sequence[Suggestion] = ()

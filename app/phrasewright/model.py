@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import Any, Self
 
 from corpora.options import Kind
-from corpora.sources import Sequences, Source, Upload
-from phrasewright import building, modelfile
+from corpora.sources.gathering import Sequences, Source, Upload
 from phrasewright.checking import check_text
-from phrasewright.choices import forks_of, options_at
-from phrasewright.engine import Query
+from phrasewright.drawing.choices import forks_of, options_at
+from phrasewright.drawing.diagnosis import explain
+from phrasewright.drawing.distribution import Distribution, distribution_of
+from phrasewright.drawing.selection import Selection
+from phrasewright.drawing.stream import Stream
 from phrasewright.errors import BadInput, as_bad_input
-from phrasewright.plan import Plan, make_plan
 from phrasewright.request import Request, Settings, Shape, Steering, parse
 from phrasewright.results import Check, Fork, Info, LayerSize, Option, Passage, Phrases, Stage
-from phrasewright.steering.diagnosis import explain
-from phrasewright.stream import Stream
+from phrasewright.storage import building, model_file
+from phrasewright.storage.built_model import BuiltModel
 
 
 class Model:
@@ -25,10 +26,17 @@ class Model:
 
     Keyword options are the command line's flags in snake case. A misspelt or contradictory one
     raises `BadInput`.
+
+    >>> rows = ["red fox runs home".split(), "old fox runs away".split()]
+    >>> model = Model.build(Sequences("foxes", rows), length=4, ngram=2, max_copy=3)
+    >>> model.count()
+    2
+    >>> model.generate(start="red")[0].text
+    'red fox runs away'
     """
 
-    def __init__(self, built: modelfile.Built) -> None:
-        self._built, self._engine = built, built.engine
+    def __init__(self, built: BuiltModel) -> None:
+        self._built = built
 
     @classmethod
     def build(
@@ -51,12 +59,12 @@ class Model:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        return cls(modelfile.load(Path(path)))
+        return cls(model_file.load(Path(path)))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write one self-contained file. A failure leaves any earlier file as it was."""
         try:
-            modelfile.save(self._built, Path(path))
+            model_file.save(self._built, Path(path))
         except OSError as error:
             raise BadInput(
                 f"{path} cannot be written: {error.strerror}. Choose another path."
@@ -64,7 +72,7 @@ class Model:
 
     @property
     def kind(self) -> Kind:
-        return self._engine.library.corpus.kind
+        return self._built.indexed.corpus.kind
 
     @property
     def fingerprint(self) -> str:
@@ -74,7 +82,7 @@ class Model:
     @property
     def notes(self) -> list[str]:
         """What was dropped, skipped or guessed in reading the sources."""
-        return list(self._engine.library.corpus.notes)
+        return list(self._built.indexed.corpus.notes)
 
     def generate(self, n: int = 1, **options: Any) -> Phrases:
         """Draw `n` phrases. Raises `NoPhrase`, with changes that would work, if none fits."""
@@ -83,40 +91,40 @@ class Model:
 
     def stream(self, n: int = 1, **options: Any) -> Stream:
         """The phrases of `generate` as an iterable, with `seed` and `notes`, for large `n`."""
-        return Stream(self._engine, parse(Request, {"n": n, **options}))
+        return Stream(self._built, parse(Request, {"n": n, **options}))
 
     def count(self, **steering: Any) -> int:
         """The exact number of phrases that fit, before the rule against loops."""
-        return self._query(steering).count()
+        return self._selection(steering).count()
 
     def options(self, position: int, **steering: Any) -> list[Option]:
         """The words that can stand at a position (1 is first, -1 last), likeliest first."""
-        return options_at(self._plan(steering), position)
+        return options_at(self._distribution(steering), position)
 
     def trace(self, tokens: Sequence[str], **steering: Any) -> list[Fork]:
         """For each token of a phrase, its probability and its rivals, given those before it."""
-        return forks_of(self._plan(steering), tokens)
+        return forks_of(self._distribution(steering), tokens)
 
     def check(self, text: str, *, max_copy: int | None = None) -> Check:
         """Find the runs that a text of any length shares with the corpus."""
-        shape = Shape.of(self._engine.settings, parse(Steering, {"max_copy": max_copy}))
-        return check_text(self._engine.library, text, shape)
+        shape = Shape.of(self._built.settings, parse(Steering, {"max_copy": max_copy}))
+        return check_text(self._built.indexed, text, shape)
 
     def passage(self, position: int, length: int, margin: int = 30) -> Passage:
         """The corpus at a span's `position`, with `margin` tokens on each side."""
-        corpus = self._engine.library.corpus
+        corpus = self._built.indexed.corpus
         with as_bad_input("position"):
             parts = corpus.passage(position, position + length, margin)
         [document], [line], _ = corpus.locate([position])
         return Passage(document, line, *parts)
 
     def info(self) -> Info:
-        engine, stages = self._engine, self._built.stages
-        corpus, settings = engine.library.corpus, engine.settings
-        layers = [LayerSize(*size) for size in engine.space.layer_sizes()]
+        built, stages = self._built, self._built.stages
+        corpus, settings = built.indexed.corpus, built.settings
+        layers = [LayerSize(*size) for size in built.phrase_set.layer_sizes()]
         return Info(
             kind=corpus.kind,
-            form=engine.space.form,
+            form=built.phrase_set.form,
             length=settings.length,
             ngram=settings.ngram,
             max_copy=settings.max_copy,
@@ -138,11 +146,11 @@ class Model:
     def _phrases(self) -> int:
         return self.count(fragment=True)
 
-    def _query(self, steering: dict[str, Any]) -> Query:
-        return Query(self._engine, parse(Steering, steering))
+    def _selection(self, steering: dict[str, Any]) -> Selection:
+        return Selection(self._built, parse(Steering, steering))
 
-    def _plan(self, steering: dict[str, Any]) -> Plan:
-        plan = make_plan(self._engine, parse(Steering, steering))
-        if not plan.weighing.roots:
-            raise explain(plan)
-        return plan
+    def _distribution(self, steering: dict[str, Any]) -> Distribution:
+        distribution = distribution_of(self._built, parse(Steering, steering))
+        if not distribution.weighing.roots:
+            raise explain(distribution)
+        return distribution

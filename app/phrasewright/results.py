@@ -13,6 +13,11 @@ class Span:
 
     They stand in `document` on `line` (from 1), after `place` of its tokens. `position` counts
     through the whole corpus, and is what `Model.passage` takes.
+
+    >>> model = Model.build()
+    >>> span = model.check("the state of the union is strong").sources[0]
+    >>> model.passage(span.position, 5).text.lower()
+    'the state of the union'
     """
 
     start: int
@@ -25,7 +30,12 @@ class Span:
 
 @dataclass
 class Phrase:
-    """`log_prob` is among the phrases that meet the steering, before the rule against loops."""
+    """`log_prob` is among the phrases that meet the steering, before the rule against loops.
+
+    >>> [phrase] = Model.build().generate(start="we must")
+    >>> phrase.tokens[:2], len(phrase.tokens), phrase.longest_copy <= 7
+    (['we', 'must'], 24, True)
+    """
 
     text: str
     tokens: list[str]
@@ -48,11 +58,25 @@ class Note:
 
 @dataclass
 class Melody(Phrase):
+    """A phrase whose tokens are notes.
+
+    >>> tunes = Upload("tunes.txt", b"C4:1 D4:1 E4:2\\nG4:1 D4:1 C4:2")
+    >>> model = Model.build(tunes, kind="melody", length=3, ngram=2, max_copy=2)
+    >>> [note.pitch for note in model.generate(start="C4")[0].notes]
+    [60, 62, 60]
+    """
+
     notes: list[Note]
 
 
 class Phrases(list[Phrase]):
-    """A list of phrases, with the seed that repeats it and any notes on how it was made."""
+    """A list of phrases, with the seed that repeats it and any notes on how it was made.
+
+    >>> model = Model.build()
+    >>> phrases = model.generate(3)
+    >>> model.generate(3, seed=phrases.seed) == phrases
+    True
+    """
 
     def __init__(self, phrases: Iterable[Phrase], seed: int, notes: list[str]) -> None:
         super().__init__(phrases)
@@ -61,7 +85,11 @@ class Phrases(list[Phrase]):
 
 @dataclass
 class Option:
-    """`word` is the token, and `written` its usual spelling in mid-sentence."""
+    """`word` is the token, and `written` its usual spelling in mid-sentence.
+
+    >>> Model.build().options(3, start="the united")[0].written
+    'States'
+    """
 
     word: str
     written: str
@@ -80,7 +108,12 @@ class Fork:
 
 @dataclass
 class Check:
-    """A text's runs from the corpus. A melody is moved by `transposed` semitones to match."""
+    """A text's runs from the corpus. A melody is moved by `transposed` semitones to match.
+
+    >>> checked = Model.build().check("the state of the union is strong")
+    >>> checked.passes, checked.longest_copy
+    (True, 7)
+    """
 
     passes: bool
     longest_copy: int
@@ -119,6 +152,10 @@ class Info:
 
     `layers` runs from the root to the terminal. The folded form has one layer between them,
     which serves every position.
+
+    >>> info = Model.build().info()
+    >>> info.kind, info.length, info.ngram, info.max_copy
+    ('text', 24, 4, 7)
     """
 
     kind: Kind

@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 from xml.etree import ElementTree
 
-from corpora.errors import CorpusError
+from corpora.errors import CorpusError, missing_extra
 from corpora.melody.charset import score_text
 from corpora.melody.notes import PITCHES
 from corpora.melody.piece import DRUM_NOTES, GRACE_NOTES, Piece, Sound
@@ -18,14 +18,6 @@ MAX_XML_BYTES = 32_000_000
 _MAX_PASSES = 64
 _MAX_COUNT = 256
 _CONTAINER = "META-INF/container.xml"
-
-
-def missing_extra(need: str) -> CorpusError:
-    """The error for something that cannot be done without music21."""
-    return CorpusError(
-        f"{need} needs music21, which is not installed. "
-        'Run `pip install ".[music]"` in the project\'s folder.'
-    )
 
 
 def read_musicxml(name: str, data: bytes, remarks: Counter[str]) -> list[Piece]:

@@ -1,184 +1,113 @@
-"""The kernels of the backward pass, which fill a plane in three steps: arcs, nodes, heads.
-
-Scattered reads have loops of their own, with no branch to mispredict, so that their cache misses
-overlap. Each step is compiled twice over, once with the ring fixed at `REAL`, so that the usual
-case pays nothing for the others.
-"""
+"""One backward pass, from the last label to the first: its memory and its scaling."""
 
 import math
-from typing import NamedTuple
 
-from mddcore.kernels import inlined, kernel, wide
-from mddcore.layer import Floats, Ints, unsigned
-from mddcore.phrases.diagram import Diagram, Nodes
-from mddcore.phrases.semiring import REAL, minus, plus, times, zero
-from mddcore.phrases.steps import Leavings, Masses, mass_of
+import numpy as np
 
+from mddcore.errors import TooLarge
+from mddcore.layer import Floats
+from mddcore.phrases import backward_kernels
+from mddcore.phrases.deadline import check_time
+from mddcore.phrases.filling import Filler, working_bytes
+from mddcore.phrases.forms import Diagram
+from mddcore.phrases.guide import Guide, Opening, Weights
+from mddcore.phrases.semiring import REAL, identities
+from mddcore.phrases.steps import Masses
 
-class Streams(NamedTuple):
-    """What every plane of a folded diagram reads, laid out in the order of reading.
-
-    `classes` and `weights` are by arc. Each position where a trail can be left finds that mass
-    at its one of `exits` in `Scratch.leavings`. All are empty in the explicit form, whose arcs
-    are each read once.
-    """
-
-    classes: Ints
-    weights: Floats
-    exits: Ints
+# Products stay this far, as a natural logarithm, inside the range of a float (708).
+_SAFE_RANGE = 650.0
 
 
-class Scratch(NamedTuple):
-    """For the plane in hand: the mass through each arc, and what each node inherits.
-
-    `leavings` has for each arc its node's mass without it, and then each node's whole mass.
-    Until its node is weighed, an arc has there the mass through the arc that it overrides.
-    """
-
-    arcs: Floats
-    inherited: Floats
-    leavings: Floats
+class OutOfRange(Exception):
+    """A product of real weights might underflow or overflow."""
 
 
-@inlined
-def _weigh_arcs(
-    ring: int,
-    nodes: Nodes,
-    masses: Masses,
-    streams: Streams,
-    plane: int,
-    first: int,
-    found: Floats,
-) -> None:
-    by_arc = len(streams.classes) > 0
-    classes = streams.classes if by_arc else masses.classes
-    weights = streams.weights if by_arc else masses.weights
-    moves, scale = masses.moves[plane], masses.scales[plane]
-    for number in range(len(found)):
-        arc = unsigned(first + number)
-        key = arc if by_arc else unsigned(nodes.labels[arc])
-        below = moves[unsigned(classes[key])]
-        slot = masses.slots[below] + nodes.targets[arc] if below >= 0 else 0
-        found[number] = times(ring, times(ring, weights[key], scale), masses.values[unsigned(slot)])
+class BackwardPass:
+    """Without `keep`, a height's memory is used again once no trail can reach it."""
 
+    def __init__(
+        self, ring: int, diagram: Diagram, guide: Guide, weights: Weights, budget: int, keep: bool
+    ) -> None:
+        self._ring, self._diagram, self._guide = ring, diagram, guide
+        self._layers = guide.reached()
+        self._reach = diagram.trails.window + 1  # the heights that one mass depends on
+        self._log_lightest = weights.power * math.log(weights.later.min(initial=1))
+        self._heads = len(diagram.trails.head_places)
+        self._ranges = [diagram.node_range(height) for height in range(len(self._layers))]
+        self._widths = [
+            1 + (2 * last + self._heads if diagram.folded else last - first)
+            for first, last in self._ranges
+        ]
+        self.masses = self._allocate(weights, budget, keep)
 
-@kernel
-def weigh_arcs(
-    ring: int,
-    nodes: Nodes,
-    masses: Masses,
-    streams: Streams,
-    plane: int,
-    first: int,
-    found: Floats,
-) -> None:
-    """Fill `found` with the mass through each arc from `first` on, given the planes below."""
-    if ring == REAL:
-        _weigh_arcs(wide(REAL), nodes, masses, streams, plane, first, found)
-    else:
-        _weigh_arcs(ring, nodes, masses, streams, plane, first, found)
-
-
-@inlined
-def _inherit(ring: int, nodes: Nodes, node: int, whole: float, scratch: Scratch) -> float:
-    """The mass of the labels that `node` leaves to its fallback, whose own mass is `whole`."""
-    fallback = nodes.fallbacks[node]
-    own, last = nodes.offsets[node], nodes.offsets[node + 1]
-    overridden = zero(ring)
-    for arc in range(own, last):
-        overridden = plus(ring, overridden, scratch.leavings[unsigned(arc)])
-    rest = minus(ring, whole, overridden, math.nan)
-    if math.isnan(rest):
-        rest = scratch.inherited[fallback]
-        for arc in range(nodes.offsets[fallback], nodes.offsets[fallback + 1]):
-            if own < last and nodes.shadows[own] == arc:
-                own += 1
-            else:
-                rest = plus(ring, rest, scratch.arcs[arc])
-    return rest
-
-
-@inlined
-def _weigh_nodes(
-    ring: int, nodes: Nodes, masses: Masses, plane: int, count: int, scratch: Scratch
-) -> None:
-    offsets = nodes.offsets[masses.first_nodes[plane] :]
-    values = masses.values[masses.slots[plane] :]
-    for node in range(count):
-        first, last = unsigned(offsets[node] - offsets[0]), unsigned(offsets[node + 1] - offsets[0])
-        heaviest = lighter = zero(ring)
-        for arc in range(first, last):
-            lighter = plus(ring, lighter, min(scratch.arcs[arc], heaviest))
-            heaviest = max(scratch.arcs[arc], heaviest)
-        if not len(nodes.fallbacks):
-            values[node] = plus(ring, lighter, heaviest)
-            continue
-        inherited = zero(ring)
-        if nodes.fallbacks[node] >= 0:
-            inherited = _inherit(ring, nodes, node, values[nodes.fallbacks[node]], scratch)
-        scratch.inherited[node] = inherited
-        values[masses.spare + node] = lighter = plus(ring, lighter, inherited)
-        values[node] = whole = plus(ring, lighter, heaviest)
-        scratch.leavings[len(nodes.labels) + node] = whole
-        for arc in range(first, last):
-            scratch.leavings[arc] = minus(ring, whole, scratch.arcs[arc], lighter)
-
-
-@kernel
-def weigh_nodes(
-    ring: int, nodes: Nodes, masses: Masses, plane: int, count: int, scratch: Scratch
-) -> None:
-    """Fill in the masses of a plane's `count` nodes, given its arcs'."""
-    if ring == REAL:
-        _weigh_nodes(wide(REAL), nodes, masses, plane, count, scratch)
-    else:
-        _weigh_nodes(ring, nodes, masses, plane, count, scratch)
-
-
-@kernel
-def gather(values: Floats, places: Ints, found: Floats) -> None:
-    for number in range(len(places)):
-        found[number] = values[unsigned(places[number])]
-
-
-@kernel
-def weigh_heads(
-    ring: int, diagram: Diagram, masses: Masses, plane: int, known: Leavings, first: int, last: int
-) -> None:
-    """Walk the trails of some of a plane's heads, given its leavings and those below."""
-    trails = diagram.trails
-    values = masses.values[masses.slots[plane] + trails.first_head :]
-    for head in range(unsigned(first), unsigned(last)):
-        place, depth = wide(trails.head_places[head]), wide(trails.head_depths[head])
-        if ring == REAL:
-            values[head] = mass_of(wide(REAL), diagram, masses, plane, place, depth, known)
+    def _allocate(self, weights: Weights, budget: int, keep: bool) -> Masses:
+        diagram, guide = self._diagram, self._guide
+        sizes = np.array(self._widths, np.int64) * [len(planes) for planes in self._layers]
+        starts = np.cumsum(sizes) - sizes
+        if not keep and (self._reach + 1) * sizes.max(initial=0) < sizes.sum():
+            starts = np.arange(len(sizes)) % (self._reach + 1) * sizes.max()
+        total = int((starts + sizes).max(initial=0))
+        needed = 8 * total + working_bytes(diagram, self._layers)
+        if needed > budget:
+            raise TooLarge(
+                f"it needs {needed / 1e6:,.0f} MB, and the budget is {budget / 1e6:,.0f} MB"
+            )
+        slots, first_nodes = np.zeros((2, len(guide.heights)), np.int64)
+        for height, planes in enumerate(self._layers):
+            slots[planes] = starts[height] + np.arange(len(planes)) * self._widths[height] + 1
+            first_nodes[planes] = self._ranges[height][0]
+        if self._ring < REAL:
+            later = weights.power * np.log(weights.later)
         else:
-            values[head] = mass_of(ring, diagram, masses, plane, place, depth, known)
+            later = weights.later if weights.power == 1 else weights.later**weights.power
+        # Where a walk ends, its trail has a class of its own that leads nowhere.
+        walk = diagram.trails.labels if total else diagram.trails.labels[:0]
+        moves = np.pad(guide.moves, ((0, 0), (0, 1)), constant_values=-1)
+        trail_classes = guide.classes[walk]
+        trail_classes[walk < 0] = moves.shape[1] - 1
+        return Masses(
+            moves=moves,
+            classes=guide.classes,
+            weights=later,
+            trail_classes=trail_classes,
+            trail_weights=later[walk],
+            scales=np.full(len(slots), identities(self._ring)[1]),
+            slots=slots,
+            first_nodes=first_nodes,
+            spare=diagram.trails.first_head + self._heads,
+            values=np.empty(total),
+        )
 
-
-@kernel
-def weigh_entries(
-    ring: int,
-    diagram: Diagram,
-    masses: Masses,
-    known: Leavings,
-    labels: Ints,
-    planes: Ints,
-    found: Floats,
-) -> None:
-    """The mass of the state that each first label leads to, in its plane."""
-    for choice in range(len(labels)):
-        state, plane = wide(diagram.entries[labels[choice]]), wide(planes[choice])
-        found[choice] = zero(ring)
-        if state >= 0:
-            found[choice] = mass_of(ring, diagram, masses, plane, state, diagram.entry_depth, known)
-
-
-@kernel
-def extremes(values: Floats) -> tuple[float, float]:
-    """The least positive value and the greatest."""
-    least, greatest = math.inf, 0.0
-    for value in values:
-        least = min(least, value if value > 0 else math.inf)
-        greatest = max(greatest, value)
-    return least, greatest
+    def run(self) -> list[tuple[Opening, Floats, float]]:
+        """Each opening, the mass after each of its labels, and the logarithm of their scale."""
+        entries: list[tuple[Opening, Floats, float]] = []
+        if not self._layers:
+            return entries
+        zero, one = identities(self._ring)
+        filler = Filler(self._ring, self._diagram, self.masses, self._layers)
+        scale, log_scale = 1.0, 0.0
+        log_least: list[float] = []
+        strain: list[float] = []
+        for height, planes in enumerate(self._layers):
+            start, width = self.masses.slots[planes[0]] - 1, self._widths[height]
+            values = self.masses.values[start : start + len(planes) * width]
+            if height == 0:
+                values[:] = one
+            values[::width] = zero
+            if height and self._ring == REAL:
+                self.masses.scales[planes] = scale
+                log_scale += math.log(scale)
+                strain.append(abs(math.log(scale)) - self._log_lightest)
+                if sum(strain[-self._reach :]) - min(log_least[-self._reach :]) > _SAFE_RANGE:
+                    raise OutOfRange
+            if height:
+                check_time()
+                filler.fill(height, planes.tolist())
+            if self._ring == REAL:
+                least, greatest = backward_kernels.extremes(values)
+                log_least.append(min(math.log(least), 0))
+                scale = 2.0 ** -math.frexp(greatest)[1]  # a power of two loses no bit
+            for opening in self._guide.openings:
+                if opening.variables == height + 1:
+                    entries.append((opening, filler.enter(opening), log_scale))
+        return entries

@@ -8,8 +8,8 @@ import numpy as np
 
 from mddcore.layer import Floats, Ints
 from mddcore.machine import MAX_THREADS, side_by_side, threads_for
-from mddcore.phrases import backward
-from mddcore.phrases.diagram import Diagram
+from mddcore.phrases import backward_kernels
+from mddcore.phrases.forms import Diagram
 from mddcore.phrases.guide import Opening
 from mddcore.phrases.semiring import identities
 from mddcore.phrases.steps import NO_STOP, Leavings, Masses
@@ -39,7 +39,9 @@ class Filler:
         places = np.flatnonzero(trails.nodes >= 0)
         exits = trails.arcs[places]
         exits[exits < 0] = len(labels) + trails.nodes[places[exits < 0]]
-        self._streams = backward.Streams(masses.classes[labels], masses.weights[labels], exits)
+        self._by_arcs = backward_kernels.ArcColumns(
+            masses.classes[labels], masses.weights[labels], exits
+        )
         # The arcs that override another are the last, since nodes with no fallback come first.
         self._deep = slice(nodes.offsets[np.count_nonzero(nodes.fallbacks < 0)], len(labels))
 
@@ -63,7 +65,9 @@ class Filler:
 
         arcs = max((self._arcs(height)[1] for height in range(1, len(layers))), default=0)
         sizes = arcs, len(nodes.fallbacks), len(labels) + len(nodes.fallbacks)
-        self._scratches = [backward.Scratch(*map(np.empty, sizes)) for _ in range(MAX_THREADS)]
+        self._scratches = [
+            backward_kernels.PlaneBuffers(*map(np.empty, sizes)) for _ in range(MAX_THREADS)
+        ]
 
     def _arcs(self, height: int) -> tuple[int, int]:
         """The first arc of a height, and how many it has."""
@@ -83,14 +87,18 @@ class Filler:
         for plane in planes[whole:]:
             self._fill_plane(height, plane, self._scratches[0], threads_for(work))
 
-    def _fill_plane(self, height: int, plane: int, scratch: backward.Scratch, threads: int) -> None:
-        ring, diagram, masses, streams = self._ring, self._diagram, self._masses, self._streams
+    def _fill_plane(
+        self, height: int, plane: int, scratch: backward_kernels.PlaneBuffers, threads: int
+    ) -> None:
+        ring, diagram, masses, by_arcs = self._ring, self._diagram, self._masses, self._by_arcs
         (first_arc, arcs), (first, last) = self._arcs(height), diagram.node_range(height)
-        weigh_arcs = partial(backward.weigh_arcs, ring, diagram.nodes, masses, streams, plane)
+        weigh_arcs = partial(
+            backward_kernels.weigh_arcs, ring, diagram.nodes, masses, by_arcs, plane
+        )
         shares = _shares(arcs, threads)
         side_by_side([partial(weigh_arcs, first_arc + a, scratch.arcs[a:b]) for a, b in shares])
         weigh_nodes = partial(
-            backward.weigh_nodes, ring, diagram.nodes, masses, plane, last - first, scratch
+            backward_kernels.weigh_nodes, ring, diagram.nodes, masses, plane, last - first, scratch
         )
         if not diagram.folded:
             weigh_nodes()
@@ -101,7 +109,7 @@ class Filler:
         # Nodes keep one thread busy, so another has the time to touch fresh memory.
         _deal([weigh_nodes, partial(heads.fill, identities(ring)[0])], threads)
         row = self._known.values[self._known.rows[plane]]
-        _gather(scratch.leavings, streams.exits, row[1:], threads)
+        _gather(scratch.leavings, by_arcs.exits, row[1:], threads)
         fill_heads = partial(self._fill_heads, height, plane, heads)
         _deal([partial(fill_heads, share) for share in range(len(self._heads))], threads)
 
@@ -112,12 +120,12 @@ class Filler:
         if height >= self._first_listed:
             listing, walked = self._listings[share]
             add_terms(ring, masses, plane, self._known, listing, found)
-        backward.weigh_heads(ring, diagram, masses, plane, self._known, walked, heads.stop)
+        backward_kernels.weigh_heads(ring, diagram, masses, plane, self._known, walked, heads.stop)
 
     def enter(self, opening: Opening) -> Floats:
         """The mass after each first label. Its height must be the one last filled."""
         found = np.empty(len(opening.labels))
-        backward.weigh_entries(
+        backward_kernels.weigh_entries(
             self._ring, self._diagram, self._masses, self._known, *opening[1:], found
         )
         return found
@@ -135,7 +143,9 @@ def _deal(tasks: Sequence[Callable[[], None]], threads: int) -> None:
 
 def _gather(values: Floats, places: Ints, found: Floats, threads: int) -> None:
     shares = _shares(len(places), threads)
-    side_by_side([partial(backward.gather, values, places[a:b], found[a:b]) for a, b in shares])
+    side_by_side(
+        [partial(backward_kernels.gather, values, places[a:b], found[a:b]) for a, b in shares]
+    )
 
 
 def _shares(total: int, parts: int) -> list[tuple[int, int]]:

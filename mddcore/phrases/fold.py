@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mddcore.kernels import kernel, wide
+from mddcore.compiling import kernel, wide
 from mddcore.layer import Ints
-from mddcore.phrases.diagram import NOWHERE, Diagram, Nodes, Trails
+from mddcore.phrases.forms import NOWHERE, Diagram, Nodes, Trails
 
 
 class Suffixes(NamedTuple):

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.kernels import inlined, kernel, wide
+from mddcore.compiling import inlined, kernel, wide
 from mddcore.layer import Floats, Ints
 from mddcore.phrases.deadline import check_time
-from mddcore.phrases.diagram import Diagram
+from mddcore.phrases.forms import Diagram
 from mddcore.phrases.semiring import REAL, identities, plus, times, zero
 from mddcore.phrases.steps import Masses, mass_after, mass_of, settle, weight_of
 from mddcore.phrases.weighing import Root, Weighing

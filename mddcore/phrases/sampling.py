@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mddcore.kernels import inlined, kernel, wide
+from mddcore.compiling import inlined, kernel, wide
 from mddcore.layer import Floats, Ints, Longs
 from mddcore.phrases.deadline import check_time
-from mddcore.phrases.diagram import Diagram
+from mddcore.phrases.forms import Diagram
 from mddcore.phrases.semiring import REAL
 from mddcore.phrases.steps import Masses, Steps, list_steps, steps_buffer
 from mddcore.phrases.weighing import Root, Weighing

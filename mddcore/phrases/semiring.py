@@ -8,7 +8,7 @@
 
 import math
 
-from mddcore.kernels import inlined
+from mddcore.compiling import inlined
 
 REAL, LOG, BEST = 0, -1, -2
 LARGEST_MODULUS = 2**52 - 1

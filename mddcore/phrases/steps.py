@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.kernels import inlined, kernel, wide
+from mddcore.compiling import inlined, kernel, wide
 from mddcore.layer import Floats, Ints, Longs, unsigned
-from mddcore.phrases.diagram import NOWHERE, Diagram, Trails
+from mddcore.phrases.forms import NOWHERE, Diagram, Trails
 from mddcore.phrases.semiring import minus, one, plus, times, zero
 
 END = 0

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.kernels import inlined, kernel, wide
+from mddcore.compiling import inlined, kernel, wide
 from mddcore.layer import Floats, Ints, Longs, unsigned
-from mddcore.phrases.diagram import Diagram
+from mddcore.phrases.forms import Diagram
 from mddcore.phrases.semiring import REAL, identities, one, plus, times, zero
 from mddcore.phrases.steps import NO_STOP, Leavings, Masses, settle
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mddcore.layer import Floats, Ints
-from mddcore.phrases.diagram import Diagram
+from mddcore.phrases.backward import BackwardPass, OutOfRange
+from mddcore.phrases.forms import Diagram
 from mddcore.phrases.guide import Guide, Weights
 from mddcore.phrases.semiring import EXACT_BELOW, LARGEST_MODULUS, LOG, REAL, identities
 from mddcore.phrases.steps import Masses
-from mddcore.phrases.sweep import OutOfRange, Sweep
 
 
 class Root(NamedTuple):
@@ -48,11 +48,11 @@ def weigh(
 ) -> Weighing:
     """Weigh in at most `budget` bytes. Without `keep`, only the roots are of use afterwards."""
     try:
-        sweep = Sweep(ring, diagram, guide, weights, budget, keep)
-        entries = sweep.run()
+        backward = BackwardPass(ring, diagram, guide, weights, budget, keep)
+        entries = backward.run()
     except OutOfRange:
-        sweep = None
-    if sweep is None:
+        backward = None
+    if backward is None:
         return weigh(diagram, guide, weights, budget, LOG, keep)
     roots = []
     for opening, masses, log_scale in entries:
@@ -63,7 +63,7 @@ def weigh(
             logs += weights.power * np.log(weights.first[labels])
             total = float(logs.max() + np.log(np.exp(logs - logs.max()).sum()))
             roots.append(Root(opening.variables, labels, opening.planes[live], masses, logs, total))
-    return Weighing(ring, diagram, weights, sweep.masses, tuple(roots))
+    return Weighing(ring, diagram, weights, backward.masses, tuple(roots))
 
 
 def weigh_equally(diagram: Diagram, guide: Guide, budget: int) -> Weighing:
@@ -71,7 +71,7 @@ def weigh_equally(diagram: Diagram, guide: Guide, budget: int) -> Weighing:
     return weigh(diagram, guide, _equal(diagram), budget, keep=False)
 
 
-def count_paths(diagram: Diagram, guide: Guide, budget: int) -> int:
+def count_phrases(diagram: Diagram, guide: Guide, budget: int) -> int:
     """Count modulo as many coprime numbers as the result needs, and combine the remainders."""
     ring, _, _, _, roots = weigh_equally(diagram, guide, budget)
     most = max((root.log_total for root in roots), default=0.0)
@@ -82,7 +82,7 @@ def count_paths(diagram: Diagram, guide: Guide, budget: int) -> int:
     while math.log(product) < enough:
         while math.gcd(modulus, product) > 1:
             modulus -= 1
-        entries = Sweep(modulus, diagram, guide, _equal(diagram), budget, keep=False).run()
+        entries = BackwardPass(modulus, diagram, guide, _equal(diagram), budget, keep=False).run()
         remainder = sum(_exact_sum(masses) for _, masses, _ in entries)
         count += product * ((remainder - count) * pow(product, -1, modulus) % modulus)
         product *= modulus

@@ -9,8 +9,8 @@ from corpora.corpus import Corpus
 from corpora.errors import CorpusError
 from corpora.options import ReadOptions
 from corpora.reading import read_corpus
-from corpora.render import Renderer
-from corpora.sources import Upload, gather
+from corpora.rendering.renderer import Renderer
+from corpora.sources.gathering import Upload, gather
 
 
 def read(kind):

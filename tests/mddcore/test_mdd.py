@@ -193,5 +193,5 @@ def test_a_mistake_is_named(message):
 
 
 def test_reading_layers_does_not_import_numba():
-    script = "import sys, mddcore.layer, mddcore.walks; sys.exit('numba' in sys.modules)"
+    script = "import sys, mddcore.layer, mddcore.phrases.walks; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

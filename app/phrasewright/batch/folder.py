@@ -10,12 +10,12 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from corpora.sources import is_hidden
+from corpora.sources.gathering import is_hidden
 from phrasewright.batch.manifest import Manifest, Record
 from phrasewright.batch.shards import Encoded
+from phrasewright.drawing.output import SUFFIXES
 from phrasewright.errors import BadInput
-from phrasewright.files import PARTIAL, replacing
-from phrasewright.formats import SUFFIXES
+from phrasewright.storage.files import PARTIAL, replacing
 
 MANIFEST = "manifest.json"
 _SCRATCH = f".phrasewright{PARTIAL}"

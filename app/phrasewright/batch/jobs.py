@@ -13,11 +13,11 @@ from typing import Any
 from pydantic import Field
 
 from corpora.options import DEFAULT_SOURCE, SCHEMES
-from phrasewright.building import saved_model, settings_for
+from phrasewright.drawing.output import Format
 from phrasewright.errors import BadInput, NoPhrase, PhrasewrightError
-from phrasewright.formats import Format
 from phrasewright.limits import MAX_MIDI_PHRASES
 from phrasewright.request import Request, Settings, Several, flag, parse
+from phrasewright.storage.building import saved_model, settings_for
 
 MAX_SHARDS = 100_000
 MAX_SHARD_SIZE = 1_000_000

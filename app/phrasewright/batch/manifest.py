@@ -8,9 +8,9 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict
 
 from phrasewright.batch.jobs import Job
+from phrasewright.drawing.output import Format
 from phrasewright.errors import BadInput
-from phrasewright.formats import Format
-from phrasewright.modelfile import Built
+from phrasewright.storage.built_model import BuiltModel
 
 VERSION = 1
 
@@ -46,20 +46,19 @@ class Manifest(_Strict):
     shards: list[Record] = []
 
     @classmethod
-    def of(cls, job: Job, built: Built) -> Self:
+    def of(cls, job: Job, built: BuiltModel) -> Self:
         """The manifest of a job that has no shard yet.
 
         Sizes are always given, and other options unless they are at their default, so that jobs
         that mean the same have the same settings.
         """
-        engine = built.engine
         names = [source.name if isinstance(source, Path) else source for source in job.sources]
         settings = {
-            **engine.settings.model_dump(include={"length", "ngram", "max_copy"}),
-            "form": engine.space.form,
-            "kind": engine.library.corpus.kind,
+            **built.settings.model_dump(include={"length", "ngram", "max_copy"}),
+            "form": built.phrase_set.form,
+            "kind": built.indexed.corpus.kind,
             "n": job.request.n,
-            **engine.settings.model_dump(include={"encoding", "column"}, exclude_none=True),
+            **built.settings.model_dump(include={"encoding", "column"}, exclude_none=True),
             **job.request.model_dump(mode="json", exclude_defaults=True),
         }
         return cls(

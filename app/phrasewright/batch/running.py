@@ -6,17 +6,17 @@ from itertools import chain
 from pathlib import Path
 from typing import Protocol
 
-from phrasewright import building, modelfile
 from phrasewright.batch.folder import JobFolder, claiming
 from phrasewright.batch.jobs import Job, as_keys, blaming
 from phrasewright.batch.manifest import Manifest
 from phrasewright.batch.progress import Progress
 from phrasewright.batch.shards import Shard, Workers, make_shard, regroup
+from phrasewright.drawing.distribution import Draws
+from phrasewright.drawing.output import check_format
+from phrasewright.drawing.stream import SEARCHED
 from phrasewright.errors import BadInput, PhrasewrightError
-from phrasewright.formats import check_format
 from phrasewright.model import Model
-from phrasewright.plan import Draws
-from phrasewright.stream import SEARCHED
+from phrasewright.storage import building, model_file
 
 
 class Reporter(Protocol):
@@ -100,7 +100,7 @@ def _prepare(
         folder.note(map(as_keys, stream.notes))
         works.append(_Work(job, folder, stream.independent))
     if works:
-        modelfile.save(built, path, durable=False)
+        model_file.save(built, path, durable=False)
     return works
 
 

@@ -9,12 +9,12 @@ from typing import Protocol
 import numpy as np
 
 from phrasewright.batch.jobs import blaming
+from phrasewright.drawing.distribution import Draws
+from phrasewright.drawing.output import Format, encode
+from phrasewright.drawing.stream import BATCH
 from phrasewright.errors import as_bad_input
-from phrasewright.formats import Format, encode
 from phrasewright.model import Model
-from phrasewright.plan import Draws
 from phrasewright.request import Request
-from phrasewright.stream import BATCH
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ def make_shard(model: Model, shard: Shard) -> Encoded:
             else stream.part(shard.first + at, min(BATCH, shard.rows - at))
             for at in range(0, shard.rows, BATCH)
         ]
-        data = b"".join(encode(stream.plan, batches, shard.format))
+        data = b"".join(encode(stream.distribution, batches, shard.format))
     searched = any(draws.searched for draws in batches)
     checksum = hashlib.sha256(data).hexdigest()
     return Encoded(shard.job, shard.first, shard.rows, searched, checksum, data)

@@ -7,7 +7,7 @@ import click
 
 from phrasewright.cli.console import console
 from phrasewright.cli.flags import SOURCES_HELP, model_flags, open_model
-from phrasewright.files import refuse_to_overwrite
+from phrasewright.storage.files import refuse_to_overwrite
 
 
 @click.command(epilog=SOURCES_HELP)

@@ -43,7 +43,7 @@ def check(text: str | None, file: str | None, as_json: bool, **flags: Any) -> No
 
 def _read(path: str, kind: Kind) -> str:
     from corpora.reading import read_corpus
-    from corpora.sources import gather
+    from corpora.sources.gathering import gather
 
     with as_bad_input("file"):
         corpus = read_corpus(gather([path]), ReadOptions(kind))

@@ -23,7 +23,7 @@ def count(**flags: Any) -> None:
       phrasewright count alice.txt --contains "the queen" --fragment
     """
     steering = given(Steering, flags)
-    query = open_model(flags, steered=True)._query(steering)
-    click.echo(query.count())
-    for note in query.notes():
+    selection = open_model(flags, steered=True)._selection(steering)
+    click.echo(selection.count())
+    for note in selection.notes():
         console.note(note)

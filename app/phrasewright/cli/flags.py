@@ -88,8 +88,8 @@ def given(options: type[Options], flags: dict[str, Any]) -> dict[str, Any]:
 def open_model(flags: dict[str, Any], steered: bool = False) -> "Model":
     """Build or load the model. If `steered`, the request carries the sizes for a saved one."""
     console.start(flags["quiet"])
-    from phrasewright.building import has_own_files, settings_for
     from phrasewright.model import Model
+    from phrasewright.storage.building import has_own_files, settings_for
 
     sources = flags["sources"]
     settings = given(Settings, flags | {"length": None} if steered else flags)

@@ -10,11 +10,11 @@ import click
 from phrasewright.cli.console import console
 from phrasewright.cli.flags import SOURCES_HELP, given, model_flags, open_model
 from phrasewright.cli.spans import span_lines
+from phrasewright.drawing.output import SUFFIXES, Format, check_format, encode
 from phrasewright.errors import BadInput
-from phrasewright.files import refuse_to_overwrite, replacing
-from phrasewright.formats import SUFFIXES, Format, check_format, encode
 from phrasewright.request import Request
 from phrasewright.results import Phrase
+from phrasewright.storage.files import refuse_to_overwrite, replacing
 
 
 @click.command(epilog=SOURCES_HELP)
@@ -49,7 +49,9 @@ def generate(format: Format | None, output: Path | None, show_sources: bool, **f
     if "seed" not in request and not request.get("best"):
         console.note(f"Seed: {stream.seed}")
     annotated = show_sources and format == "text"
-    chunks = _with_sources(stream) if annotated else encode(stream.plan, stream.draws(), format)
+    chunks = (
+        _with_sources(stream) if annotated else encode(stream.distribution, stream.draws(), format)
+    )
     if output:
         with replacing(output) as file:
             file.writelines(chunks)

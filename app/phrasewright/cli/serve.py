@@ -108,6 +108,6 @@ def _origin(given: str) -> str:
 
 def _shown(source: str) -> str:
     """A source's name, without the folders that lead to it."""
-    from corpora.sources import display_name
+    from corpora.sources.gathering import display_name
 
     return "stdin" if source == "-" else display_name(Path(source).resolve().name)

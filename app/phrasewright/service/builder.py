@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from corpora.sources import Source
+from corpora.sources.gathering import Source
 from phrasewright.errors import BadInput, PhrasewrightError
 from phrasewright.results import Info
 

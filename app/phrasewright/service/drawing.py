@@ -5,18 +5,18 @@ from collections.abc import Iterator
 import orjson
 
 from mddcore.layer import Ints
-from phrasewright import describing, formats
+from phrasewright.drawing import describing, output
+from phrasewright.drawing.distribution import Distribution, Draws
 from phrasewright.model import Model
-from phrasewright.plan import Draws, Plan
 from phrasewright.service.schemas import PhrasesRequest
 
 
-def rows(plan: Plan, paths: Ints, in_pieces: bool) -> list[bytes]:
+def rows(distribution: Distribution, paths: Ints, in_pieces: bool) -> list[bytes]:
     """Each phrase as JSON."""
-    phrases = describing.describe(plan, paths)
+    phrases = describing.describe(distribution, paths)
     if not in_pieces:
         return list(map(orjson.dumps, phrases))
-    pairs = zip(phrases, describing.pieces(plan, paths), strict=True)
+    pairs = zip(phrases, describing.pieces(distribution, paths), strict=True)
     return [orjson.dumps(vars(phrase) | {"pieces": pieces}) for phrase, pieces in pairs]
 
 
@@ -34,14 +34,14 @@ class Drawing:
 
     def __init__(self, model: Model, request: PhrasesRequest, in_pieces: bool) -> None:
         self.stream = model.stream(**request.model_dump(exclude_unset=True, exclude={"format"}))
-        self.plan, self._in_pieces = self.stream.plan, in_pieces
+        self.distribution, self._in_pieces = self.stream.distribution, in_pieces
 
     def json(self) -> bytes:
         phrases = [row for draws in self.stream.draws() for row in self._rows(draws)]
         return document(phrases, self.stream.seed, self.stream.notes)
 
     def midi(self) -> bytes:
-        return b"".join(formats.encode(self.plan, self.stream.draws(), "midi"))
+        return b"".join(output.encode(self.distribution, self.stream.draws(), "midi"))
 
     def lines(self) -> Iterator[bytes]:
         """A batch at a time."""
@@ -49,4 +49,4 @@ class Drawing:
             yield b"\n".join([*self._rows(draws), b""])
 
     def _rows(self, draws: Draws) -> list[bytes]:
-        return rows(self.plan, draws.paths, self._in_pieces)
+        return rows(self.distribution, draws.paths, self._in_pieces)

@@ -6,7 +6,7 @@ from starlette.datastructures import FormData, UploadFile
 
 from corpora.options import SAMPLES
 from corpora.report import listing
-from corpora.sources import Sequences, Source, Upload, display_name, gather
+from corpora.sources.gathering import Sequences, Source, Upload, display_name, gather
 from phrasewright.errors import BadInput, as_bad_input
 from phrasewright.request import Settings, Shape, parse
 from phrasewright.service.bodies import capped, is_multipart, parse_json, read_form
@@ -77,7 +77,7 @@ def delete_model(http: Request, id: Id) -> None:
         )
     state = state_of(http)
     state.store.delete(id)
-    state.shelf.tidy()
+    state.loaded.tidy()
 
 
 def _create_from_json(state: State, body: bytes) -> ModelRecord:

@@ -101,5 +101,8 @@ def finish_document(app: FastAPI, keyed: bool) -> None:
                 content["schema"] = {"$ref": _SCHEMAS.format(model=name)}
     for unused in ("HTTPValidationError", "ValidationError"):
         components["schemas"].pop(unused, None)
+    for schema in components["schemas"].values():
+        if "description" in schema:  # a docstring's example is for Python
+            schema["description"] = schema["description"].partition("\n\n>>>")[0]
     if keyed:
         components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}

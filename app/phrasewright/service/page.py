@@ -30,10 +30,15 @@ def add_page(app: FastAPI) -> None:
     package = Path(__file__).resolve().parents[1]
     packaged = package / "page"
     files = _Files(directory=packaged if packaged.is_dir() else package.parents[1] / "web")
+    fonts = _Files(packages=[("fontpkg_newsreader", "files")])
     mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise
 
     async def index(http: Request) -> Response:
         return await files.get_response("index.html", http.scope)
 
+    async def typeface(http: Request) -> Response:
+        return await fonts.get_response("Newsreader[opsz,wght].ttf", http.scope)
+
+    app.add_route("/page/newsreader.ttf", typeface, include_in_schema=False)
     app.add_route("/", index, include_in_schema=False)
     app.mount("/page", files)

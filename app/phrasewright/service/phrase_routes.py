@@ -7,9 +7,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.routing import APIRoute
 
-from corpora.melody.writing import to_midi
+from corpora.melody.midi_writing import to_midi
+from phrasewright.drawing.output import check_format
 from phrasewright.errors import BadInput, OverLimit, as_bad_input
-from phrasewright.formats import check_format
 from phrasewright.model import Model
 from phrasewright.request import Steering
 from phrasewright.results import Check, Passage
@@ -62,7 +62,7 @@ async def phrases(http: Request) -> Response:
     _check_size(request.n, format, state.limits)
 
     def begin() -> Drawing:
-        model = state.shelf.get(id)
+        model = state.loaded.get(id)
         if format == "midi":
             check_format(format, model.kind, request.n)
         return Drawing(model, request, in_pieces)
@@ -77,7 +77,7 @@ async def phrases(http: Request) -> Response:
         return Lines(state, begin)
     if format == "midi":
         return await state.heavy.answer(http, as_midi)
-    shared = await state.singles.answer(id, request, in_pieces)
+    shared = await state.shared_draws.answer(id, request, in_pieces)
     content = shared or await state.heavy.answer(http, lambda: begin().json())
     return Response(content, media_type=JSON)
 

@@ -20,7 +20,6 @@ import uvicorn
 
 from corpora.report import listing
 from phrasewright.errors import SIGNALLED, BadInput
-from phrasewright.files import home
 from phrasewright.model import Model
 from phrasewright.processes import start_worker
 from phrasewright.service.app import create_app
@@ -31,6 +30,7 @@ from phrasewright.service.schemas import DEFAULT, ModelRecord
 from phrasewright.service.state import State
 from phrasewright.service.store import timestamp
 from phrasewright.service.warming import warm
+from phrasewright.storage.files import home
 
 _GRACE_SECONDS = 3
 

@@ -10,10 +10,10 @@ from phrasewright.request import SomeOptions
 from phrasewright.service.bodies import capped, parse_json
 from phrasewright.service.builds import Builds
 from phrasewright.service.limits import Limits
+from phrasewright.service.loaded_models import LoadedModels
 from phrasewright.service.replies import reply
 from phrasewright.service.schemas import ModelRecord
-from phrasewright.service.shelf import Shelf
-from phrasewright.service.singles import Singles
+from phrasewright.service.shared_draws import SharedDraws
 from phrasewright.service.store import Store
 from phrasewright.service.work import Places, Turns
 
@@ -23,9 +23,9 @@ class State:
         self.default, self.limits = default, limits
         self.store = Store(home, limits)
         self.builds = Builds(self.store, limits)
-        self.shelf = Shelf(model, self.store, limits)
+        self.loaded = LoadedModels(model, self.store, limits)
         self.heavy = Turns(limits)
-        self.singles = Singles(self.shelf, self.heavy, limits)
+        self.shared_draws = SharedDraws(self.loaded, self.heavy, limits)
         self.streams = Places(limits.streams, "streams open")
         self.uploads = Places(limits.queued_builds, "uploads under way")
 
@@ -34,7 +34,7 @@ class State:
 
     async def ask(self, http: Request, id: str, question: Callable[[Model], object]) -> Response:
         """Put a question to a model, in its turn, and reply with the answer."""
-        return await self.heavy.answer(http, lambda: reply(question(self.shelf.get(id))))
+        return await self.heavy.answer(http, lambda: reply(question(self.loaded.get(id))))
 
 
 def state_of(http: Request) -> State:

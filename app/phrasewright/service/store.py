@@ -25,10 +25,10 @@ from filelock import BaseFileLock, FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from phrasewright.errors import OverLimit
-from phrasewright.files import PARTIAL, replacing
 from phrasewright.service.limits import Limits
 from phrasewright.service.replies import Refusal, as_error, storage_failure
 from phrasewright.service.schemas import ModelRecord
+from phrasewright.storage.files import PARTIAL, replacing
 
 _ID = re.compile("[0-9a-f]{16}")
 _RECORD = TypeAdapter(ModelRecord)

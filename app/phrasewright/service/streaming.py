@@ -10,13 +10,13 @@ import orjson
 from fastapi.responses import Response, StreamingResponse
 from starlette.types import Message, Receive, Scope, Send
 
+from phrasewright.drawing.stream import Stream
 from phrasewright.errors import PhrasewrightError
 from phrasewright.service.drawing import Drawing
 from phrasewright.service.replies import NDJSON, as_error
 from phrasewright.service.schemas import ErrorReply
 from phrasewright.service.state import State
 from phrasewright.service.work import Stopwatch
-from phrasewright.stream import Stream
 
 SEED_HEADER, NOTES_HEADER = "Phrasewright-Seed", "Phrasewright-Notes"
 _NOTE_CHARS = 300  # clients refuse long headers

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from corpora.sources import Sequences
+from corpora.sources.gathering import Sequences
 from phrasewright.errors import PhrasewrightError
 from phrasewright.model import Model
 

@@ -1,1 +1,1 @@
-"""From a request to a guide for the diagram, and from an empty result to its cause."""
+"""From options to constraints, and from those to a guide for the diagram."""

@@ -8,15 +8,15 @@ import numpy as np
 from mddcore.layer import Flags, Ints
 from mddcore.phrases.guide import Guide, Opening
 from phrasewright.errors import OverLimit
-from phrasewright.library import Grams
 from phrasewright.limits import MAX_PLANES, MEMORY_VARIABLE, memory_budget
+from phrasewright.steering.ngrams import NGrams
 from phrasewright.steering.rules import Mask, Rule, Tracker, check_states, classify
 
 _BYTES_PER_OPENING = 40
 _MAX_MOVES = 30_000_000
 
 
-def make_guide(grams: Grams, rules: Sequence[Rule], lengths: Sequence[int], whole: bool) -> Guide:
+def make_guide(grams: NGrams, rules: Sequence[Rule], lengths: Sequence[int], whole: bool) -> Guide:
     """The guide to the phrases that obey `rules` and, if `whole`, begin and end as sentences do.
 
     Tokens that no rule tells apart share a class. Each class comes in two, the odd one for
@@ -25,7 +25,7 @@ def make_guide(grams: Grams, rules: Sequence[Rule], lengths: Sequence[int], whol
     masks = [rule for rule in rules if isinstance(rule, Mask)]
     trackers = [rule for rule in rules if isinstance(rule, Tracker)]
     columns = [rule.allowed if isinstance(rule, Mask) else rule.symbols for rule in rules]
-    token_classes, members = classify(columns, len(grams.library.corpus.vocabulary))
+    token_classes, members = classify(columns, len(grams.indexed.corpus.vocabulary))
     token_classes, members = 2 * token_classes, np.repeat(members, 2)
     table, accepting = _product(trackers, members)
     by_length = {length: _allowed(masks, members, length, whole) for length in lengths}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from corpora.index.indexed_corpus import IndexedCorpus
 from corpora.melody.notes import TICKS_PER_BEAT, matches, parse_note, split_typed
 from mddcore.layer import Flags, Ints
-from phrasewright.library import Library
 from phrasewright.steering.prosody import Prosody
 
 
@@ -28,8 +28,8 @@ def initial(word: str) -> str:
 
 
 class Lexicon:
-    def __init__(self, library: Library) -> None:
-        self.library, self.corpus = library, library.corpus
+    def __init__(self, indexed: IndexedCorpus) -> None:
+        self.indexed, self.corpus = indexed, indexed.corpus
 
     def run(self, text: str) -> list[Word]:
         """The words of a text. In a melody each is a pattern, which many tokens may fit."""
@@ -42,13 +42,13 @@ class Lexicon:
         words = []
         for typed in self.corpus.split(text):
             words.append(Word(typed, np.zeros(len(vocabulary), np.bool_)))
-            if typed in self.library.ids:
-                words[-1].tokens[self.library.ids[typed]] = True
+            if typed in self.indexed.ids:
+                words[-1].tokens[self.indexed.ids[typed]] = True
         return words
 
     def choices(self, text: str) -> list[list[Word]]:
         """The alternatives in `a|b` or `a,b`, unless the corpus has that very token."""
-        if text in self.library.ids:
+        if text in self.indexed.ids:
             return [self.run(text)]
         return [self.run(choice) for choice in re.split(r"[|,]", text)]
 

@@ -1,0 +1,1 @@
+"""Exact draws, counts and options, and why nothing fits."""

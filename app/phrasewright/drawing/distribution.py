@@ -1,0 +1,111 @@
+"""A selection of phrases with their weights, ready to draw from."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mddcore.layer import Floats, Ints
+from mddcore.phrases.prefix_tree import GaveUp, Path, PrefixTree
+from mddcore.phrases.sampling import Sampler, Streams
+from mddcore.phrases.semiring import BEST
+from mddcore.phrases.weighing import Root
+from phrasewright.drawing.selection import Selection
+from phrasewright.request import Steering
+from phrasewright.storage.built_model import BuiltModel
+
+
+class Draws(NamedTuple):
+    """Phrases as rows of labels, padded with -1. `searched` rows were not drawn exactly."""
+
+    paths: Ints
+    searched: int = 0
+
+
+def distribution_of(built: BuiltModel, steering: Steering) -> "Distribution":
+    key = tuple(getattr(steering, option) for option in _STEERING)
+    return built.remember(key, lambda: Distribution(Selection(built, steering)), Distribution.size)
+
+
+_STEERING = tuple(Steering.model_fields)
+
+
+class Distribution:
+    """Holds no state between draws, so threads and requests can share it."""
+
+    def __init__(self, selection: Selection) -> None:
+        self.selection, self.weighing = selection, selection.weigh()
+
+    def size(self) -> int:
+        masses, roots = self.weighing.masses, self.weighing.roots
+        arrays = (
+            masses.values,
+            masses.weights,
+            masses.classes,
+            masses.moves,
+            masses.trail_classes,
+            masses.trail_weights,
+        )
+        return sum(array.nbytes for array in arrays) + sum(32 * len(r.labels) for r in roots)
+
+    @cached_property
+    def _witnesses(self) -> list[tuple[Root, Path]]:
+        """The roots that can be drawn from: those with a known path that does not loop."""
+        if not self.selection.distinct:
+            return [(root, ()) for root in self.weighing.roots]
+        found, first = [], np.zeros(1, np.uint64)
+        for root in self.weighing.roots:
+            drawn = Sampler(self.weighing, (root,)).draw(first, first, distinct=True)[0][0]
+            if path := tuple(drawn.tolist()) if drawn[0] >= 0 else self._dive(root, [0]):
+                found.append((root, path))
+        return found
+
+    @cached_property
+    def roots(self) -> tuple[Root, ...]:
+        return tuple(root for root, _ in self._witnesses)
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        return Sampler(self.weighing, self.roots)
+
+    def _dive(self, root: Root, entropy: list[int]) -> Path | None:
+        try:
+            return PrefixTree(self.weighing).dive(root, np.random.default_rng(entropy))
+        except GaveUp:
+            return None
+
+    def draw(self, seeds: Streams, numbers: Streams) -> Draws:
+        """Phrase `numbers[i]` of `seeds[i]`, for each `i`."""
+        paths, chosen = self._sampler.draw(seeds, numbers, self.selection.distinct)
+        looping = np.flatnonzero(paths[:, 0] < 0).tolist()
+        for row in looping:
+            root, witness = self._witnesses[chosen[row]]
+            path = self._dive(root, [int(seeds[row]), int(numbers[row])]) or witness
+            paths[row, : len(path)] = path
+        return Draws(paths, len(looping))
+
+    def shuffled(self, seed: int) -> Iterator[Path]:
+        """Every phrase once, in an order drawn by weight. May raise `GaveUp`."""
+        random = np.random.default_rng(seed)
+        return PrefixTree(self.weighing).shuffled(self.roots, self.selection.distinct, random)
+
+    def heaviest(self) -> Iterator[Path]:
+        """Every phrase once, most probable first. May raise `GaveUp`."""
+        totals = {root.variables: root.log_total for root in self.roots}
+        return PrefixTree(self.selection.weigh(BEST)).heaviest(totals, self.selection.distinct)
+
+    def padded(self, paths: Iterable[Path]) -> Ints:
+        width = self.roots[-1].variables
+        rows = [(*path, *[-1] * (width - len(path))) for path in paths]
+        return np.array(rows, np.int32).reshape(-1, width)
+
+    def log_probs(self, paths: Ints) -> Floats:
+        """The logarithm of the probability of each row, all of one length and unpadded."""
+        first, later, power = self.weighing.weights
+        total = next(root.log_total for root in self.roots if root.variables == paths.shape[1])
+        logs: Floats = np.log(first[paths[:, 0]]) + np.log(later[paths[:, 1:]]).sum(axis=1)
+        # Rounded, so that the last bits of a platform's logarithm do not reach the output.
+        logs = (power * logs - total - math.log(len(self.roots))).round(9)
+        return np.minimum(logs, 0.0) + 0.0

@@ -1,0 +1,1 @@
+"""The suffix array, matching against it, and the contracted corpus."""

@@ -1,0 +1,1 @@
+"""Words to text again, with the corpus's capitals and punctuation."""

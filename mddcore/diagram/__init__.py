@@ -1,0 +1,1 @@
+"""The paper's algorithms on layers: creation, pReduce and apply."""

@@ -1,0 +1,1 @@
+"""Constraint problems over diagrams: MDD4R, all-different and search."""
