@@ -104,16 +104,25 @@ def timed_notes(tokens: Iterable[str]) -> list[dict[str, Any]]:
     return notes
 
 
-def transpositions(tokens: Iterable[str]) -> Iterator[list[str]]:
-    """The melody at every shift that stays in MIDI's range: unshifted, then ever further."""
-    notes = [parse_note(token) for token in tokens]
-    pitches = [note.pitch for note in notes if note.pitch is not None]
-    shifts = range(-min(pitches), len(PITCHES) - max(pitches)) if pitches else range(1)
-    timed = [(pitch, int(beats * TICKS_PER_BEAT)) for pitch, beats in notes]
-    for shift in sorted(shifts, key=abs):
-        yield [
-            tick_token(None if pitch is None else pitch + shift, ticks) for pitch, ticks in timed
-        ]
+def transposed(tokens: Iterable[str], shift: int) -> list[str]:
+    """The notes `shift` semitones higher. One that leaves MIDI's range is no valid token."""
+    tokens = list(tokens)
+    notes = {token: parse_note(token) for token in set(tokens)}
+    moved = {
+        token: note_token(Note(None if pitch is None else pitch + shift, beats))
+        for token, (pitch, beats) in notes.items()
+    }
+    return [moved[token] for token in tokens]
+
+
+def shifts_onto(tokens: list[str], vocabulary: Iterable[str]) -> Iterator[tuple[int, list[str]]]:
+    """A melody at each shift that puts some note on a pitch of a vocabulary, the least first."""
+    own, theirs = (
+        {parse_note(token).pitch for token in set(notes)} for notes in (tokens, vocabulary)
+    )
+    shifts = {to - of for of in own if of is not None for to in theirs if to is not None}
+    for shift in sorted(shifts | {0}, key=lambda shift: (abs(shift), shift)):
+        yield shift, transposed(tokens, shift)
 
 
 def _semitones_above_c(spelling: re.Match[str]) -> int:

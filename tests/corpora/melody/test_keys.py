@@ -4,7 +4,7 @@ from fractions import Fraction
 import pytest
 
 from corpora.melody.midi_writing import to_midi
-from corpora.melody.notes import Note, matches, note_token, transpositions
+from corpora.melody.notes import Note, matches, note_token, transposed
 from corpora.melody.reading import read_tunes
 from corpora.sources.folk_sample import sample_files
 
@@ -23,7 +23,8 @@ def test_every_transposition_gives_the_same_tokens(pitches):
     rng = random.Random(0)
     for length in (1, 2, 3, 4, 6, 12):
         melody = [note_token(Note(rng.choice(pitches), Fraction(1))) for _ in range(length)]
-        first, *others = in_common_key(transpositions(melody))
+        shifts = range(-min(pitches), 128 - max(pitches))
+        first, *others = in_common_key(transposed(melody, shift) for shift in shifts)
         assert others and all(other == first for other in others)
 
 

@@ -11,9 +11,9 @@ from corpora.melody.notes import (
     note_token,
     parse_note,
     parse_pitch,
+    shifts_onto,
     split_notes,
     timed_notes,
-    transpositions,
 )
 
 
@@ -106,10 +106,11 @@ def test_rests_leave_gaps_between_timed_notes():
     ]
 
 
-def test_transpositions_cover_the_range_once_unshifted_first():
+def test_a_melody_is_shifted_onto_each_pitch_of_a_vocabulary():
     melody = ["C4:1", "rest:1/3", "G4:2"]
-    shifted = list(transpositions(melody))
-    assert shifted[0] == melody
-    assert sorted(parse_note(tokens[0]).pitch for tokens in shifted) == list(range(121))
-    assert ["D4:1", "rest:1/3", "A4:2"] in shifted
-    assert list(transpositions(["rest:1"])) == [["rest:1"]]
+    assert list(shifts_onto(melody, ["A4:1", "rest:1"])) == [
+        (0, melody),
+        (2, ["D4:1", "rest:1/3", "A4:2"]),
+        (9, ["A4:1", "rest:1/3", "E5:2"]),
+    ]
+    assert list(shifts_onto(["rest:1"], ["A4:1"])) == [(0, ["rest:1"])]
