@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -36,10 +36,13 @@ class Branches(NamedTuple):
 
 
 class PrefixTree:
-    """The tree of all prefixes of a weighing's paths, grown on demand. Use it in one thread."""
+    """The tree of all prefixes of a weighing's paths, grown on demand. Use it in one thread.
 
-    def __init__(self, weighing: Weighing) -> None:
-        self._weighing = weighing
+    Searches pass over the prefixes that `veto` is true of.
+    """
+
+    def __init__(self, weighing: Weighing, veto: Callable[[Path], bool] | None = None) -> None:
+        self._weighing, self._veto = weighing, veto
         self._steps = steps_buffer(weighing.diagram)
 
     def first(self, root: Root) -> Branches:
@@ -60,6 +63,9 @@ class PrefixTree:
         planes = masses.moves[plane, masses.classes[labels]]
         path = (*branches.path, int(branches.labels[choice]))
         return Branches(path, labels, planes, states, depths, self._shares(logs))
+
+    def _refuses(self, path: Path, label: int, distinct: bool) -> bool:
+        return (distinct and label in path) or bool(self._veto and self._veto((*path, label)))
 
     def _shares(self, logs: Floats) -> Floats:
         shares: Floats = logs - logs.max()
@@ -103,7 +109,7 @@ class PrefixTree:
                 sibling = -keys[order[rank + 1]], next(newest), rank + 1
                 heapq.heappush(queue, (*sibling, branches, logs, keys, order))
             label = int(branches.labels[choice])
-            if distinct and label in branches.path:
+            if self._refuses(branches.path, label, distinct):
                 continue
             if branches.planes[choice] == 0:
                 idle = 0
@@ -114,8 +120,8 @@ class PrefixTree:
                 raise GaveUp
             offer(self.after(branches, choice), logs[choice], keys[choice])
 
-    def dive(self, root: Root, random: np.random.Generator) -> Path | None:
-        """A path that repeats no label, or None if there is none.
+    def dive(self, root: Root, random: np.random.Generator, distinct: bool = True) -> Path | None:
+        """A path that is not vetoed and, if `distinct`, repeats no label, or None if there is none.
 
         It searches depth first, in weighted random order, and restarts with twice the allowance
         so that one hopeless beginning cannot use up its patience. The result favours heavy
@@ -130,7 +136,9 @@ class PrefixTree:
                 choice = next(choices, None)
                 if choice is None:
                     stack.pop()
-                elif (label := int(branches.labels[choice])) not in branches.path:
+                elif not self._refuses(
+                    branches.path, label := int(branches.labels[choice]), distinct
+                ):
                     if branches.planes[choice] == 0:
                         return (*branches.path, label)
                     stack.append(self._shuffle(self.after(branches, choice), random))

@@ -24,6 +24,10 @@ _NEARBY = 12  # lengths tried on each side
 
 def explain(distribution: Distribution) -> NoPhrase:
     selection = distribution.selection
+    if distribution.weighing.roots and selection.built.indexed.corpus.kind == "melody":
+        message = "No melody was found that fits without copying the corpus in another key."
+        changes = chain([{"max_copy": selection.shape.max_copy + 1}], _one_looser(selection))
+        return NoPhrase(message, "max_copy", _suggest(selection, changes))
     if distribution.weighing.roots:
         message = "No phrase was found that fits without repeating an n-gram."
         changes = chain([{"allow_repeats": True}], _one_looser(selection))

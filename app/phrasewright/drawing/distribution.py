@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.layer import Floats, Ints
+from mddcore.layer import Flags, Floats, Ints, Longs
 from mddcore.phrases.prefix_tree import GaveUp, Path, PrefixTree
 from mddcore.phrases.sampling import Sampler, Streams
 from mddcore.phrases.semiring import BEST
-from mddcore.phrases.weighing import Root
+from mddcore.phrases.weighing import Root, Weighing
 from phrasewright.drawing.selection import Selection
+from phrasewright.drawing.vetoes import REDRAWS, veto_of
 from phrasewright.request import Steering
 from phrasewright.storage.built_model import BuiltModel
 
@@ -30,6 +31,7 @@ def distribution_of(built: BuiltModel, steering: Steering) -> "Distribution":
 
 
 _STEERING = tuple(Steering.model_fields)
+_RESEED = np.uint64(0xD1B54A32D192ED03)  # any large odd number
 
 
 class Distribution:
@@ -37,6 +39,7 @@ class Distribution:
 
     def __init__(self, selection: Selection) -> None:
         self.selection, self.weighing = selection, selection.weigh()
+        self._veto = veto_of(selection.built, selection.shape)
 
     def size(self) -> int:
         masses, roots = self.weighing.masses, self.weighing.roots
@@ -52,13 +55,15 @@ class Distribution:
 
     @cached_property
     def _witnesses(self) -> list[tuple[Root, Path]]:
-        """The roots that can be drawn from: those with a known path that does not loop."""
-        if not self.selection.distinct:
+        """The roots that can be drawn from: those with a known path that is not rejected."""
+        distinct = self.selection.distinct
+        if not distinct and not self._veto:
             return [(root, ()) for root in self.weighing.roots]
         found, first = [], np.zeros(1, np.uint64)
         for root in self.weighing.roots:
-            drawn = Sampler(self.weighing, (root,)).draw(first, first, distinct=True)[0][0]
-            if path := tuple(drawn.tolist()) if drawn[0] >= 0 else self._dive(root, [0]):
+            drawn = Sampler(self.weighing, (root,)).draw(first, first, distinct)[0]
+            stands = drawn[0, 0] >= 0 and not self._vetoed(drawn)[0]
+            if path := tuple(drawn[0].tolist()) if stands else self._dive(root, [0]):
                 found.append((root, path))
         return found
 
@@ -70,15 +75,43 @@ class Distribution:
     def _sampler(self) -> Sampler:
         return Sampler(self.weighing, self.roots)
 
+    def _vetoed(self, paths: Ints) -> Flags:
+        if not self._veto:
+            return np.zeros(len(paths), np.bool_)
+        tokens = self.selection.grams.spell(paths)
+        tokens[:, -paths.shape[1] :][paths < 0] = -1
+        return self._veto(tokens) & (paths[:, 0] >= 0)
+
+    def _redraw_vetoed(self, paths: Ints, chosen: Longs, seeds: Streams, numbers: Streams) -> None:
+        """Draw each vetoed row again, from streams of its own. One that stays so is given up."""
+        rows, seeds = np.flatnonzero(self._vetoed(paths)), seeds.copy()
+        for _ in range(REDRAWS):
+            if not len(rows):
+                break
+            seeds[rows] += _RESEED
+            again = self._sampler.draw(seeds[rows], numbers[rows], self.selection.distinct)
+            paths[rows], chosen[rows] = again
+            rows = rows[self._vetoed(paths[rows])]
+        paths[rows] = -1
+
+    def _tree(self, weighing: Weighing) -> PrefixTree:
+        def vetoed(path: Path) -> bool:
+            return bool(self._vetoed(np.array([path], np.int32))[0])
+
+        return PrefixTree(weighing, vetoed if self._veto else None)
+
     def _dive(self, root: Root, entropy: list[int]) -> Path | None:
+        random = np.random.default_rng(entropy)
         try:
-            return PrefixTree(self.weighing).dive(root, np.random.default_rng(entropy))
+            return self._tree(self.weighing).dive(root, random, self.selection.distinct)
         except GaveUp:
             return None
 
     def draw(self, seeds: Streams, numbers: Streams) -> Draws:
         """Phrase `numbers[i]` of `seeds[i]`, for each `i`."""
         paths, chosen = self._sampler.draw(seeds, numbers, self.selection.distinct)
+        if self._veto:
+            self._redraw_vetoed(paths, chosen, seeds, numbers)
         looping = np.flatnonzero(paths[:, 0] < 0).tolist()
         for row in looping:
             root, witness = self._witnesses[chosen[row]]
@@ -89,12 +122,12 @@ class Distribution:
     def shuffled(self, seed: int) -> Iterator[Path]:
         """Every phrase once, in an order drawn by weight. May raise `GaveUp`."""
         random = np.random.default_rng(seed)
-        return PrefixTree(self.weighing).shuffled(self.roots, self.selection.distinct, random)
+        return self._tree(self.weighing).shuffled(self.roots, self.selection.distinct, random)
 
     def heaviest(self) -> Iterator[Path]:
         """Every phrase once, most probable first. May raise `GaveUp`."""
         totals = {root.variables: root.log_total for root in self.roots}
-        return PrefixTree(self.selection.weigh(BEST)).heaviest(totals, self.selection.distinct)
+        return self._tree(self.selection.weigh(BEST)).heaviest(totals, self.selection.distinct)
 
     def padded(self, paths: Iterable[Path]) -> Ints:
         width = self.roots[-1].variables

@@ -22,8 +22,8 @@ BATCH = 2048
 _STALLED = BATCH // 100
 
 SEARCHED = (
-    "Loops hold nearly all the weight here, so some phrases were found by search. They meet every "
-    "constraint, but are not drawn exactly by weight."
+    "Loops or transposed copies hold nearly all the weight here, so some phrases were found by "
+    "search. They meet every constraint, but are not drawn exactly by weight."
 )
 
 

@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from corpora.melody.notes import transpositions
+from corpora.melody.notes import transposed
 from phrasewright import Model, NoPhrase, Upload
 from tests.app.oracle import build, random_rows, runs
 
@@ -120,7 +120,7 @@ def test_a_transposed_tune_is_a_copy_but_the_models_own_are_not():
     model = Model.build("sample:folk")
     for melody in model.generate(100, seed=0):
         assert model.check(melody.text).passes
-    moved = list(transpositions(model.passage(0, 20).text.split()))[3]
+    moved = transposed(model.passage(0, 20).text.split(), -2)
     found = model.check(" ".join(moved))
     assert (found.passes, found.longest_copy, abs(found.transposed)) == (False, 20, 2)
 
