@@ -7,8 +7,8 @@ import numpy as np
 from mddcore.errors import TooLarge
 from mddcore.layer import Floats
 from mddcore.phrases import backward_kernels
-from mddcore.phrases.deadline import check_time
-from mddcore.phrases.filling import Filler, working_bytes
+from mddcore.phrases.deadline import announce, check_time
+from mddcore.phrases.filling import Filler, arcs_read, working_bytes
 from mddcore.phrases.forms import Diagram
 from mddcore.phrases.guide import Guide, Opening, Weights
 from mddcore.phrases.semiring import REAL, identities
@@ -33,11 +33,13 @@ class BackwardPass:
         self._reach = diagram.trails.window + 1  # the heights that one mass depends on
         self._log_lightest = weights.power * math.log(weights.later.min(initial=1))
         self._heads = len(diagram.trails.head_places)
-        self._ranges = [diagram.node_range(height) for height in range(len(self._layers))]
+        heights = range(len(self._layers))
+        self._ranges = [diagram.node_range(height) for height in heights]
         self._widths = [
             1 + (2 * last + self._heads if diagram.folded else last - first)
             for first, last in self._ranges
         ]
+        announce(sum(arcs_read(diagram, h) * len(self._layers[h]) for h in heights[1:]))
         self.masses = self._allocate(weights, budget, keep)
 
     def _allocate(self, weights: Weights, budget: int, keep: bool) -> Masses:

@@ -22,6 +22,12 @@ def working_bytes(diagram: Diagram, layers: list[Ints]) -> int:
     return 8 * heights * planes * stops + BYTES_PER_HEAD * len(diagram.trails.head_places)
 
 
+def arcs_read(diagram: Diagram, height: int) -> int:
+    """The work of one plane. Each position of a trail counts as an arc."""
+    first, last = diagram.nodes.offsets[list(diagram.node_range(height))].tolist()
+    return int(last - first) + len(diagram.trails.labels)
+
+
 def _leavings_shape(diagram: Diagram, layers: list[Ints]) -> tuple[int, int, int]:
     """Heights, planes and stops of the leavings that one trail can read."""
     heights = min(max(diagram.trails.window - 1, 1), len(layers))
@@ -76,7 +82,7 @@ class Filler:
 
     def fill(self, height: int, planes: list[int]) -> None:
         """Each thread takes whole planes. Those left over are split among them all."""
-        work = self._arcs(height)[1] + len(self._diagram.trails.labels)
+        work = arcs_read(self._diagram, height)
         threads = threads_for(len(planes) * work)
         whole = len(planes) - len(planes) % threads
         tasks = [

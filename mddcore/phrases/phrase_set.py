@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Callable, Collection
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,6 +9,7 @@ import numpy as np
 from mddcore.errors import TooLarge
 from mddcore.layer import Stage
 from mddcore.machine import BYTES_PER_ARC
+from mddcore.phrases.deadline import announce, once
 from mddcore.phrases.fold import Suffixes, fold
 from mddcore.phrases.forms import Diagram, Explicit, explicit_diagram, join_layers
 from mddcore.phrases.walks import Walks
@@ -18,6 +18,8 @@ Form = Literal["auto", "explicit", "folded"]
 
 SMALL_ARCS = 32_000_000
 """The most arcs, by estimate, for which `auto` builds the explicit form: a long novel."""
+
+_ARCS_PER_FOLDED = 10  # folding a position takes as long as reading this many arcs
 
 
 class PhraseSet:
@@ -31,11 +33,12 @@ class PhraseSet:
         self._suffixes, self._window = suffixes, window
         self.explicit = explicit
 
-    @cached_property
+    @once
     def _folded(self) -> Diagram:
+        announce(_ARCS_PER_FOLDED * len(self._suffixes.labels))
         return fold(self._suffixes, self._window)
 
-    @cached_property
+    @once
     def _unfolded(self) -> Diagram:
         assert self.explicit is not None
         return explicit_diagram(self.explicit, len(self._suffixes.places))

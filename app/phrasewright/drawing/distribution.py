@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from mddcore.layer import Flags, Floats, Ints, Longs
+from mddcore.phrases.deadline import once
 from mddcore.phrases.prefix_tree import GaveUp, Path, PrefixTree
 from mddcore.phrases.sampling import Sampler, Streams
 from mddcore.phrases.semiring import BEST
@@ -32,6 +32,7 @@ def distribution_of(built: BuiltModel, steering: Steering) -> "Distribution":
 
 _STEERING = tuple(Steering.model_fields)
 _RESEED = np.uint64(0xD1B54A32D192ED03)  # any large odd number
+_TRIALS = 256, 4096  # the draws that estimate an entropy, and more if few of them stand
 
 
 class Distribution:
@@ -53,7 +54,7 @@ class Distribution:
         )
         return sum(array.nbytes for array in arrays) + sum(32 * len(r.labels) for r in roots)
 
-    @cached_property
+    @once
     def _witnesses(self) -> list[tuple[Root, Path]]:
         """The roots that can be drawn from: those with a known path that is not rejected."""
         distinct = self.selection.distinct
@@ -67,11 +68,11 @@ class Distribution:
                 found.append((root, path))
         return found
 
-    @cached_property
+    @once
     def roots(self) -> tuple[Root, ...]:
         return tuple(root for root, _ in self._witnesses)
 
-    @cached_property
+    @once
     def _sampler(self) -> Sampler:
         return Sampler(self.weighing, self.roots)
 
@@ -118,6 +119,31 @@ class Distribution:
             path = self._dive(root, [int(seeds[row]), int(numbers[row])]) or witness
             paths[row, : len(path)] = path
         return Draws(paths, len(looping))
+
+    def entropy(self) -> float:
+        """In nats, of the phrases that `draw` gives: an estimate, and always the same one."""
+        return self._entropy
+
+    @once
+    def _entropy(self) -> float:
+        if not self.roots:
+            return 0.0
+        distinct, entropies = self.selection.distinct, []
+        for root, witness in self._witnesses:
+            for trials in _TRIALS:
+                numbers = np.arange(max(trials // len(self.roots), 32), dtype=np.uint64)
+                drawn = Sampler(self.weighing, (root,)).draw(0 * numbers, numbers, False)[0]
+                loops = (np.diff(np.sort(drawn)) == 0).any(axis=1) & distinct
+                stands = ~loops & ~self._vetoed(drawn)
+                if stands.sum() * len(self.roots) >= 32:
+                    break
+            kept = drawn[stands] if stands.any() else self.padded([witness])[:, : root.variables]
+            logs = self.log_probs(kept) + math.log(len(self.roots))
+            # The phrases that stand hold no less than those of them that were seen.
+            seen = np.logaddexp.reduce(logs[np.unique(kept, axis=0, return_index=True)[1]])
+            share = max(seen, math.log(stands.mean()) if stands.any() else -math.inf)
+            entropies.append(max(share - logs.mean(), 0.0))
+        return float(np.mean(entropies) + math.log(len(entropies)))
 
     def shuffled(self, seed: int) -> Iterator[Path]:
         """Every phrase once, in an order drawn by weight. May raise `GaveUp`."""

@@ -1,12 +1,11 @@
 """A corpus's n-grams, which are the labels of its diagram."""
 
-from functools import cached_property
-
 import numpy as np
 
 from corpora.index.contracted import contract, overlaps
 from corpora.index.indexed_corpus import IndexedCorpus
 from mddcore.layer import Floats, Ints
+from mddcore.phrases.deadline import announce, once
 from mddcore.phrases.fold import Suffixes
 from mddcore.phrases.guide import Weights
 from mddcore.phrases.walks import Walks
@@ -16,6 +15,7 @@ class NGrams:
     """The contracted corpus at one n-gram size, with what steering needs to know of each label."""
 
     def __init__(self, indexed: IndexedCorpus, ngram: int) -> None:
+        announce(len(indexed.index.text))
         self.indexed, self.ngram = indexed, ngram
         self._contracted = contract(indexed.index, ngram)
 
@@ -35,7 +35,7 @@ class NGrams:
         """The token at `offset` in each n-gram."""
         return self.indexed.index.text[self._contracted.places[labels] + offset]
 
-    @cached_property
+    @once
     def last_words(self) -> Ints:
         return self.indexed.index.text[self._contracted.places + (self.ngram - 1)]
 
@@ -44,12 +44,12 @@ class NGrams:
         firsts = self._contracted.places[paths[:, :1]] + np.arange(self.ngram - 1)
         return np.concatenate([self.indexed.index.text[firsts], self.last_words[paths]], axis=1)
 
-    @cached_property
+    @once
     def openers(self) -> Ints:
         """For each label, a place where it begins a sentence, or -1."""
         return self._by_label(self.indexed.places(self.indexed.corpus.opens))
 
-    @cached_property
+    @once
     def closers(self) -> Ints:
         """For each label, a place where it ends a sentence, or -1."""
         places = self.indexed.places(self.indexed.corpus.closes) - np.int32(self.ngram - 1)
@@ -60,7 +60,7 @@ class NGrams:
         np.maximum.at(found, self._contracted.labels[places], places)
         return found[:-1]
 
-    @cached_property
+    @once
     def weights(self) -> Weights:
         return self._markov(self._contracted.counts)
 
