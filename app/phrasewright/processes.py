@@ -1,4 +1,4 @@
-"""Starts the worker processes of batch runs and of the service."""
+"""Starts the worker processes of batch runs."""
 
 import multiprocessing
 import signal

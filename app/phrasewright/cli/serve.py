@@ -14,6 +14,7 @@ from phrasewright.errors import BadInput
 from phrasewright.service.listening import Listener
 
 _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+")
+_PREFIX = re.compile(r"(?!/(v1|page|docs|health)(/|$))(/[\w.~-]+)*", re.ASCII)
 
 
 @click.command(epilog=SOURCES_HELP)
@@ -48,7 +49,10 @@ _ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+")
     multiple=True,
     help="Let this web site call the API from a browser. May be repeated.",
 )
-@click.option("--access-log", is_flag=True, help="Log each request.")
+@click.option(
+    "--root-path", metavar="PREFIX", default="", help="The path at which a proxy shows the server."
+)
+@click.option("--access-log", is_flag=True, help="Log each request, with its time and duration.")
 @model_flags()
 def serve(
     host: str,
@@ -58,6 +62,7 @@ def serve(
     no_auth: bool,
     allow_host: tuple[str, ...],
     cors: tuple[str, ...],
+    root_path: str,
     access_log: bool,
     **flags: Any,
 ) -> None:
@@ -72,14 +77,15 @@ def serve(
       phrasewright serve moby-dick.txt --port 8080
       PHRASEWRIGHT_API_KEY=secret phrasewright serve --host 0.0.0.0 --workers 4
     """
-    if api_key is not None and not re.fullmatch("[!-~]+", api_key):
-        raise BadInput("--api-key must be ASCII without spaces, and not empty.", "api_key")
-    origins = tuple(map(_origin, cors))
+    from phrasewright.service.guard import Access, check_key
+
+    check_key(api_key)
+    origins, prefix = tuple(map(_origin, cors)), _prefix(root_path)
     listener = Listener(host, port, may_be_public=no_auth or api_key is not None)
     model = open_model(flags)
     console.progress("Warming up")
-    from phrasewright.service.guard import Access
-    from phrasewright.service.running import Setup, default_record, run
+    from phrasewright.service.app import default_record
+    from phrasewright.service.running import Setup, run
 
     names = [host, *(name.partition(":")[0] for name in allow_host)]
     names += [socket.gethostname()] if no_auth else []
@@ -92,7 +98,7 @@ def serve(
         console.clear()
         click.echo(f"Phrasewright is at {listener.url} (Ctrl-C stops it)")
 
-    run(model, Setup(default, access, access_log), listener, workers, ready)
+    run(model, Setup(default, access, access_log, prefix), listener, workers, ready)
 
 
 def _origin(given: str) -> str:
@@ -104,6 +110,18 @@ def _origin(given: str) -> str:
             "cors",
         )
     return origin
+
+
+def _prefix(given: str) -> str:
+    prefix = f"/{given.strip('/')}".rstrip("/")
+    # A proxy may or may not remove the prefix, so it must not look like a path of the server's.
+    if not _PREFIX.fullmatch(prefix):
+        raise BadInput(
+            f"--root-path {given} cannot be used. Write a plain path such as /phrases, which does "
+            "not begin with /v1, /page, /docs or /health.",
+            "root_path",
+        )
+    return prefix
 
 
 def _shown(source: str) -> str:

@@ -1,4 +1,6 @@
-"""The process that builds one model: `python -m phrasewright.service.builder MODEL_FILE`.
+"""The process that builds one model: `python -m phrasewright.service.builder OLD NEW`.
+
+It writes the model file NEW, which begins with the corpus of OLD if that exists.
 
 It reads a `Job` from standard input, and writes each stage, then the model's `Info` or an
 exception, to standard output. Both ends are the service's own, so these are pickles.
@@ -16,8 +18,10 @@ from pathlib import Path
 from typing import Any
 
 from corpora.sources.gathering import Source
-from phrasewright.errors import BadInput, PhrasewrightError
+from phrasewright.errors import PhrasewrightError
+from phrasewright.model import Model
 from phrasewright.results import Info
+from phrasewright.storage import model_file
 
 _NICENESS = 5  # requests come first
 
@@ -46,8 +50,8 @@ def main() -> None:
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     try:
-        tell(_build(job, Path(sys.argv[1]), tell))
-    except (PhrasewrightError, MemoryError) as failure:
+        tell(_build(job, Path(sys.argv[1]), Path(sys.argv[2]), tell))
+    except (PhrasewrightError, MemoryError, OSError) as failure:
         tell(failure)
     except Exception:
         traceback.print_exc()
@@ -59,21 +63,18 @@ def _end_with_server() -> None:
     os._exit(1)
 
 
-def _build(job: Job, path: Path, progress: Callable[[str], None]) -> Info | OSError:
-    from phrasewright.model import Model
-
+def _build(job: Job, old: Path, new: Path, progress: Callable[[str], None]) -> Info:
+    sources = [old, *job.sources] if old.exists() else job.sources
     # Only samples are cached: what a user sends must be gone once the model is deleted.
-    is_sample = isinstance(job.sources[0], str)
-    model = Model.build(job.sources, cache=is_sample, progress=progress, **job.settings)
+    is_sample = isinstance(sources[0], str)
+    try:
+        model = Model.build(sources, cache=is_sample, progress=progress, **job.settings)
+    except PhrasewrightError as failure:  # the server's paths are no client's business
+        raise type(failure)(failure.message.replace(str(old), "stored"), failure.field) from None
     progress("Counting the phrases")
     info = model.info()
     progress("Saving")
-    try:
-        model.save(path)
-    except BadInput as failure:
-        # Its message names the path; the cause does not have to.
-        cause = failure.__context__
-        return cause if isinstance(cause, OSError) else OSError(0, "the write failed")
+    model_file.save(model._built, new)  # which raises the system's own error
     return info
 
 

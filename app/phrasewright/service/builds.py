@@ -5,22 +5,23 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
 from dataclasses import replace
+from threading import Event, Thread, current_thread
 from typing import IO
 
 from phrasewright.errors import OverLimit
 from phrasewright.limits import MEMORY_VARIABLE
+from phrasewright.model import Model
 from phrasewright.results import Info
 from phrasewright.service import builder
 from phrasewright.service.limits import Limits
-from phrasewright.service.replies import Refusal, as_error, storage_failure
+from phrasewright.service.replies import Refusal, notes_of, storage_failure, worded
 from phrasewright.service.schemas import ModelRecord
-from phrasewright.service.store import Store, try_lock
+from phrasewright.service.store import Store, failed, try_lock
+from phrasewright.storage import model_file
 
 _POLL_SECONDS = 0.05
 
@@ -30,76 +31,79 @@ class Builds:
 
     def __init__(self, store: Store, limits: Limits) -> None:
         self._store, self._limits = store, limits
-        # A thread for each, so that a build cancelled in the queue lets go of its upload at once.
-        self._threads = ThreadPoolExecutor(limits.queued_builds, "builds")
-        self._queue: list[str] = []
-        self._joining, self._closing = threading.Lock(), threading.Event()
+        self._queue: list[Thread] = []
+        self._closing = Event()
 
-    def submit(self, name: str, job: builder.Job) -> ModelRecord:
-        record, owner = self._store.add(name)
-        held = ExitStack()
-        held.callback(owner.release)
-        try:
-            # A job waits on disk, in a file without a name, which no crash can leave behind.
-            spool = held.enter_context(tempfile.TemporaryFile(dir=self._store.folder))  # noqa: SIM115
-            pickle.dump(job, spool)
-            spool.seek(0)
-        except OSError as error:
-            with suppress(OSError):
-                held.close()
-            self._store.delete(record.id)
-            raise storage_failure(error) from None
-        with self._joining:
-            self._queue.append(record.id)
-            held.callback(self._queue.remove, record.id)
-            self._threads.submit(self._attend, record, spool, held)
+    def submit(self, job: builder.Job, name: str | None, grown: str | Model | None) -> ModelRecord:
+        """Queue a build. It may add to a stored model, in place, or to a copy of one in memory."""
+        with ExitStack() as held:
+            try:
+                self._store.folder.mkdir(parents=True, exist_ok=True)
+                # A job waits on disk, in a file without a name, which no crash can leave behind.
+                spool = held.enter_context(tempfile.TemporaryFile(dir=self._store.folder))
+                pickle.dump(job, spool)
+                spool.seek(0)
+            except OSError as error:
+                raise storage_failure(error) from None
+            record, owner = self._store.begin(grown if isinstance(grown, str) else None, name)
+            held.callback(owner.release)
+            # A thread for each, so that a build cancelled in the queue lets go of its upload at
+            # once. A daemon, because a mounted app is never told that its server is stopping.
+            arguments = record, spool, grown, held.pop_all()
+        self._queue.append(thread := Thread(target=self._attend, args=arguments, daemon=True))
+        thread.start()
         return record
 
     def close(self) -> None:
         """Stop every build. Their records, left without an owner, will read as cancelled."""
         self._closing.set()
-        self._threads.shutdown()
+        for thread in list(self._queue):
+            thread.join()
 
     def _wanted(self, id: str) -> bool:
         return not self._closing.is_set() and self._store.has(id)
 
-    def _attend(self, record: ModelRecord, spool: IO[bytes], held: ExitStack) -> None:
+    def _attend(
+        self, record: ModelRecord, spool: IO[bytes], grown: object, held: ExitStack
+    ) -> None:
         with held:
-            turn = self._store.turn()
+            turn, me = self._store.turn(), current_thread()
+            held.callback(self._queue.remove, me)
             held.callback(turn.release)
-            while self._wanted(record.id) and not (self._queue[0] == record.id and try_lock(turn)):
-                time.sleep(_POLL_SECONDS)
-            if not self._wanted(record.id):
-                return
-            record = replace(record, status="building", progress=["Starting"])
             try:
-                info = self._build(record, spool)
-                record = replace(record, status="ready", info=info)
+                while self._wanted(record.id) and not (self._queue[0] is me and try_lock(turn)):
+                    time.sleep(_POLL_SECONDS)
+                if not self._wanted(record.id):
+                    return
+                record = replace(record, status="building", progress=["Starting"])
+                if isinstance(grown, Model):
+                    model_file.save(grown._built, self._store.model_file(record.id))
+                record = replace(record, status="ready", info=self._build(record, spool))
             except Exception as failure:
                 if self._closing.is_set():
                     return
                 cause = storage_failure(failure) if isinstance(failure, OSError) else failure
-                record = replace(record, status="failed", error=as_error(cause))
+                record = failed(record, cause)
             self._store.update(record)
 
     def _build(self, record: ModelRecord, spool: IO[bytes]) -> Info:
         self._store.update(record)
         deadline = time.monotonic() + self._limits.build_seconds
         # -P keeps the current folder off the module path. A session of its own keeps Ctrl-C away.
-        path = self._store.model_file(record.id)
-        command = [sys.executable, "-P", "-m", builder.__name__, str(path)]
+        paths = self._store.model_file(record.id), self._store.next_file(record.id)
+        command = [sys.executable, "-P", "-m", builder.__name__, *map(str, paths)]
         process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
         )
-        watch = threading.Thread(target=self._watch, args=(process, record.id, deadline))
+        watch = Thread(target=self._watch, args=(process, record.id, deadline), daemon=True)
         watch.start()
         try:
             for message in _converse(process, spool):
                 if isinstance(message, Info):
-                    return message
+                    return replace(message, notes=notes_of(message.notes))
                 if isinstance(message, Exception):
                     raise message
-                record.progress.append(message)
+                record.progress.append(worded(message))
                 self._store.update(record)
         finally:
             process.kill()

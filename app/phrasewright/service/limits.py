@@ -9,7 +9,7 @@ from phrasewright.limits import MAX_CONSTRAINTS, MAX_CONTAINS, MAX_LENGTH, MAX_M
 class Limits:
     """The most that the service accepts.
 
-    `upload_bytes` is for a model sent as files, `text_bytes` for one sent as JSON, and
+    `upload_bytes` is for a body sent as a form, `text_bytes` for a corpus sent as JSON, and
     `body_bytes` for any other request. `queued_builds`, `stored_models` and `stored_bytes` count
     for all the workers that share a folder; the other counts are for each worker.
     """
@@ -30,6 +30,9 @@ class Limits:
     stored_models: int = 100
     stored_bytes: int = 20_000_000_000
     loaded_models: int = 4
+    light_requests: int = 2
+    light_seconds: float = 0.05
+    medium_seconds: float = 2
     heavy_requests: int = 2
     waiting_requests: int = 256
     waiting_seconds: float = 60

@@ -11,7 +11,7 @@ from phrasewright.model import Model
 from phrasewright.service.limits import Limits
 from phrasewright.service.replies import Refusal
 from phrasewright.service.schemas import DEFAULT, ModelRecord
-from phrasewright.service.store import DAMAGED, Store
+from phrasewright.service.store import DAMAGED, Store, not_ready
 
 _BYTES_PER_TOKEN = 100  # of what a loaded model derives from its file
 
@@ -27,47 +27,39 @@ class LoadedModels:
         self._default, self._store = default, store
         self._room = max(memory_budget() // 2, 1)
         self._least = -(-self._room // limits.loaded_models)
-        self._loaded: LRUCache[str, tuple[Model, int]] = LRUCache(
+        # By id and version of the file, since any worker may delete or grow a model.
+        self._loaded: LRUCache[tuple[str, object], tuple[Model, int]] = LRUCache(
             self._least * limits.loaded_models, lambda entry: entry[1]
         )
         self._lock, self._loading = threading.Lock(), threading.Lock()
 
-    def is_at_hand(self, id: str) -> bool:
-        """Whether a model is loaded, and no worker has deleted it. Quick enough for the loop."""
-        return id == DEFAULT or (self._find(id) is not None and self._store.has(id))
-
-    def get(self, id: str) -> Model:
-        """A model that is ready. This may have to load it."""
+    def find(self, id: str) -> Model | None:
+        """A model, if it is loaded. Quick enough for the event loop."""
         if id == DEFAULT:
             return self._default
-        if not self._store.has(id):
-            self.tidy()
-        if model := self._find(id):
+        key = id, self._store.version(id)
+        with self._lock:
+            return self._loaded[key][0] if key in self._loaded else None
+
+    def get(self, id: str) -> Model:
+        if model := self.find(id):
             return model
+        self.tidy()
         with self._loading:
-            return self._find(id) or self._load(self._store.get(id))
+            return self.find(id) or self._load(self._store.version(id), self._store.get(id))
 
     def tidy(self) -> None:
-        """Let go of the models that have been deleted."""
+        """Let go of the models that have been deleted or replaced."""
         with self._lock:
-            gone = [id for id in self._loaded if not self._store.has(id)]
-            for id in gone:
-                del self._loaded[id]
+            gone = [key for key in self._loaded if self._store.version(key[0]) != key[1]]
+            for key in gone:
+                del self._loaded[key]
         if gone:
             gc.collect()  # a model and its recent requests refer to each other
 
-    def _find(self, id: str) -> Model | None:
-        with self._lock:
-            entry = self._loaded.get(id)
-        return entry[0] if entry else None
-
-    def _load(self, record: ModelRecord) -> Model:
-        if record.pending:
-            wait = f"Poll GET /v1/models/{record.id} until it is ready."
-            raise Refusal("not_ready", f"The model is {record.status}. {wait}", "id")
+    def _load(self, version: object, record: ModelRecord) -> Model:
         if record.info is None:
-            why = record.error.message if record.error else DAMAGED
-            raise Refusal("not_ready", f"The model was not built. {why}", "id")
+            raise not_ready(record)
         path = self._store.model_file(record.id)
         try:
             size = path.stat().st_size + _BYTES_PER_TOKEN * record.info.tokens
@@ -76,7 +68,7 @@ class LoadedModels:
             self._store.get(record.id)  # says so if it was deleted meanwhile
             raise Refusal("not_ready", DAMAGED, "id") from None
         with self._lock:
-            self._loaded[record.id] = model, min(max(size, self._least), self._room)
+            self._loaded[record.id, version] = model, min(max(size, self._least), self._room)
         self.tidy()
         gc.collect()  # of the model that made way, if one did
         return model

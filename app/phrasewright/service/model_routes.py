@@ -1,133 +1,135 @@
-"""The routes that make, list and delete models."""
+"""The routes that make, list, grow, rename and delete models."""
 
-from fastapi import APIRouter, Request, Response
-from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import FormData, UploadFile
+from typing import Annotated
+
+from fastapi import Request, Response
 
 from corpora.options import SAMPLES
 from corpora.report import listing
-from corpora.sources.gathering import Sequences, Source, Upload, display_name, gather
+from corpora.sources.gathering import Sequences, Source, Upload, gather
 from phrasewright.errors import BadInput, as_bad_input
-from phrasewright.request import Settings, Shape, parse
-from phrasewright.service.bodies import capped, is_multipart, parse_json, read_form
+from phrasewright.request import Settings, Shape
 from phrasewright.service.builder import Job
-from phrasewright.service.openapi import Id, failures, takes
-from phrasewright.service.replies import Refusal, reply
+from phrasewright.service.openapi import examples, or_form
+from phrasewright.service.replies import Refusal
+from phrasewright.service.routing import api_router, files_of
 from phrasewright.service.schemas import (
     DEFAULT,
     ModelRecord,
     ModelsReply,
-    Named,
     NewModel,
+    Renaming,
     UploadedModel,
 )
-from phrasewright.service.state import State, state_of
+from phrasewright.service.state import Id, state_of
+from phrasewright.storage.container import MAGIC
 
-router = APIRouter(prefix="/v1/models", tags=["models"], responses=failures(401, 403, 429, 507))
+router = api_router("models")
 
-_EXAMPLES = {
-    "text": {"text": "The red fox runs home. The old fox runs away.", "ngram": 2, "length": 5}
+_CORPORA = examples(
+    text={"text": "The red fox runs home. The old fox runs away.", "ngram": 2, "length": 5}
     | {"max_copy": 4, "name": "Foxes"},
-    "sequences": {"sequences": [["C4:1", "E4:1", "G4:2"], ["D4:1", "E4:1", "C4:2"]], "ngram": 2}
+    sequences={"sequences": [["C4:1", "E4:1", "G4:2"], ["D4:1", "E4:1", "C4:2"]], "ngram": 2}
     | {"length": 3, "max_copy": 2, "kind": "melody"},
-    "sample": {"sample": "sotu", "ngram": 3},
-}
+    sample={"sample": "sotu", "ngram": 3},
+)
+_MORE = examples(text={"text": "The grey fox runs uphill."})
 
 
-@router.get("", response_model=ModelsReply)
-def list_models(http: Request) -> Response:
+@router.get("/models")
+def list_models(http: Request) -> ModelsReply:
     """The default model, then the stored ones, oldest first."""
     state = state_of(http)
-    return reply(ModelsReply([state.default, *state.store.records()]))
+    return ModelsReply([state.default, *state.store.records()])
 
 
-@router.post(
-    "",
-    status_code=202,
-    response_model=ModelRecord,
-    responses=failures(413, 422),
-    openapi_extra=takes(NewModel, _EXAMPLES, form=UploadedModel),
-)
-async def create_model(http: Request) -> Response:
+@router.post("/models", status_code=202, openapi_extra=or_form(UploadedModel))
+def create_model(http: Request, asked: Annotated[NewModel, _CORPORA], out: Response) -> ModelRecord:
     """Queue a build. Poll the model until its status is `ready` or `failed`."""
-    state = state_of(http)
-    with state.uploads:
-        if is_multipart(http):
-            async with read_form(http, state.limits) as form:
-                record = await run_in_threadpool(_create_from_form, state, form)
-        else:
-            body = await capped(http, state.limits.text_bytes, state.limits.waiting_seconds).body()
-            record = await run_in_threadpool(_create_from_json, state, body)
-    return reply(record, 202, {"Location": f"{router.prefix}/{record.id}"})
+    job, name = _job(asked, files_of(http))
+    Shape.of(asked)
+    return _located(http, out, state_of(http).builds.submit(job, asked.name or name, None))
 
 
-@router.get("/{id}", response_model=ModelRecord, responses=failures(404))
-def get_model(http: Request, id: Id) -> Response:
+@router.post("/models/{id}/sources", status_code=202, openapi_extra=or_form(UploadedModel))
+def add_sources(
+    http: Request, id: Id, asked: Annotated[NewModel, _MORE], out: Response
+) -> ModelRecord:
+    """Add to a model's corpus. Poll it until it is `ready` again; meanwhile it answers as before.
+
+    `default` stays as it is: the reply is a new model, which has its corpus and the addition.
+    """
+    state, (job, name) = state_of(http), _job(asked, files_of(http))
+    if id != DEFAULT:
+        return _located(http, out, state.builds.submit(job, asked.name, id))
+    name = asked.name or f"{state.default.name} and {name}"
+    return _located(http, out, state.builds.submit(job, name, state.loaded.get(id)))
+
+
+@router.get("/models/{id}")
+def get_model(http: Request, id: Id) -> ModelRecord:
     """A model, with the stages of its build so far."""
     state = state_of(http)
-    return reply(state.default if id == DEFAULT else state.store.get(id))
+    return state.default if id == DEFAULT else state.store.get(id)
 
 
-@router.delete("/{id}", status_code=204, responses=failures(404))
+@router.patch("/models/{id}")
+def rename_model(
+    http: Request, id: Id, asked: Annotated[Renaming, examples(name={"name": "Foxes"})]
+) -> ModelRecord:
+    """Give a stored model another name."""
+    return state_of(http).store.rename(_stored(id), asked.name)
+
+
+@router.delete("/models/{id}", status_code=204)
 def delete_model(http: Request, id: Id) -> None:
     """Remove a model, cancelling its build if that has not finished."""
-    if id == DEFAULT:
-        raise Refusal(
-            "forbidden", "The default model stays. Start the server with another source.", "id"
-        )
     state = state_of(http)
-    state.store.delete(id)
+    state.store.delete(_stored(id))
     state.loaded.tidy()
 
 
-def _create_from_json(state: State, body: bytes) -> ModelRecord:
-    return _create(state, parse_json(NewModel, body))
+def _stored(id: str) -> str:
+    if id == DEFAULT:
+        why = "The default model stays as it is. Start the server with another source."
+        raise Refusal("forbidden", why, "id")
+    return id
 
 
-def _create_from_form(state: State, form: FormData) -> ModelRecord:
-    fields = {name: value for name, value in form.items() if name != "files" and value != ""}
-    parts = [part for part in form.getlist("files") if part != ""]
-    if not parts and fields.keys() & {"text", "sample"}:
-        return _create(state, parse(NewModel, fields))
-    if not parts or not all(isinstance(part, UploadFile) for part in parts):
-        raise BadInput(
-            "The form has no file in `files`. Attach each with a name: curl -F files=@book.txt",
-            "files",
-        )
-    uploads = [
-        Upload(display_name(part.filename or "")[-200:], part.file.read())
-        for part in parts
-        if isinstance(part, UploadFile)
-    ]
-    return _submit(state, parse(Named, fields), listing([u.name for u in uploads], 1), [*uploads])
+def _located(http: Request, out: Response, record: ModelRecord) -> ModelRecord:
+    out.headers["Location"] = f"{http.scope.get('root_path', '')}/v1/models/{record.id}"
+    return record
 
 
-def _create(state: State, asked: NewModel) -> ModelRecord:
+def _job(asked: NewModel, files: list[Upload]) -> tuple[Job, str]:
+    """What to build, and a name for it."""
     given = [name for name in ("text", "sample", "sequences") if getattr(asked, name) is not None]
+    given += ["files"] * bool(files)
     if len(given) != 1:
         raise BadInput(
             f"The request has {' and '.join(given) or 'no corpus'}. Give exactly one of text, "
             "sample and sequences, or send files as multipart/form-data.",
             given[-1] if given else "text",
         )
+    settings = asked.model_dump(include=set(Settings.model_fields), exclude_unset=True)
+    if saved := next((file for file in files if file.data.startswith(MAGIC)), None):
+        raise BadInput(
+            f"{saved.name} is a saved model, which cannot be uploaded. Send the files that it was "
+            "built from, or give it to phrasewright serve.",
+            "files",
+        )
+    if files:
+        return Job([*files], settings), listing([file.name for file in files], 1)
     if asked.text is not None:
         pasted = Upload("text.txt", asked.text.encode())
-        return _submit(state, asked, "Text", [pasted], encoding="utf-8")
+        return Job([pasted], settings | {"encoding": "utf-8"}), "Text"
     if asked.sequences is not None:
-        sequences = Sequences("sequences", asked.sequences)
+        rows: list[Source] = [Sequences("sequences", asked.sequences)]
         with as_bad_input("sequences"):
-            gather([sequences])
-        return _submit(state, asked, "Sequences", [sequences])
+            gather(rows)
+        return Job(rows, settings), "Sequences"
     if asked.sample not in SAMPLES:
         raise BadInput(
             f"There is no sample {asked.sample!r:.60}. Choose from {', '.join(SAMPLES)}.", "sample"
         )
-    return _submit(state, asked, f"sample:{asked.sample}", [f"sample:{asked.sample}"])
-
-
-def _submit(
-    state: State, asked: Named, name: str, sources: list[Source], **known: str
-) -> ModelRecord:
-    Shape.of(asked)
-    settings = asked.model_dump(include=set(Settings.model_fields)) | known
-    return state.builds.submit(asked.name or name, Job(sources, settings))
+    return Job([f"sample:{asked.sample}"], settings), f"sample:{asked.sample}"

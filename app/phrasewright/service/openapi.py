@@ -1,108 +1,52 @@
-"""The OpenAPI document.
+"""What routes add to the OpenAPI document, and what makes it suit generators of clients."""
 
-Routes read their own bodies, so that limits and messages are the service's and not the
-framework's. This is how they declare what they read.
-"""
+import json
+from typing import Any
 
-from collections.abc import Mapping
-from typing import Annotated, Any
-
-from fastapi import FastAPI, Path
+from fastapi import Body, FastAPI
 from pydantic import BaseModel
 
-from phrasewright.service.replies import JSON, MIDI, NDJSON, STATUSES
-from phrasewright.service.schemas import DEFAULT, ErrorReply
-from phrasewright.service.streaming import NOTES_HEADER, SEED_HEADER
+from phrasewright.service.replies import STATUSES
+from phrasewright.service.schemas import ErrorReply
 
-_SCHEMAS = "#/components/schemas/{model}"
-_ID = "A model's id, or `default` for the one that the server was started with."
-
-Id = Annotated[str, Path(description=_ID, examples=[DEFAULT])]
-
-MIDI_FILE = {MIDI: {"schema": {"type": "string", "format": "binary"}}}
-PHRASES_EXTRAS = {
-    "parameters": [
-        {
-            "name": "id",
-            "in": "path",
-            "required": True,
-            "description": _ID,
-            "schema": {"type": "string", "examples": [DEFAULT]},
-        },
-        {
-            "name": "pieces",
-            "in": "query",
-            "description": "Add each token's spelling and punctuation, which join into `text`.",
-            "schema": {"type": "boolean", "default": False},
-        },
-    ],
-    "responses": {
-        "200": {
-            "content": {
-                NDJSON: {
-                    "schema": {
-                        "type": "string",
-                        "description": "A phrase a line. If drawing fails, the last is an error.",
-                    }
-                },
-                **MIDI_FILE,
-            },
-            "headers": {
-                name: {"description": f"With NDJSON and MIDI: {what}", "schema": {"type": "string"}}
-                for name, what in [(SEED_HEADER, "the seed."), (NOTES_HEADER, "a JSON list.")]
-            },
-        }
-    },
-}
+FORM = "multipart/form-data"
 
 
 def failures(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """The `responses` of a route that can fail with these statuses."""
-    return {
-        status: {
-            "model": ErrorReply,
-            "description": " or ".join(
-                f"`{c}`" for c, found in STATUSES.items() if found == status
-            ),
-        }
-        for status in statuses
-    }
+    codes = {status: [f"`{c}`" for c in STATUSES if STATUSES[c] == status] for status in statuses}
+    return {s: {"model": ErrorReply, "description": " or ".join(codes[s])} for s in statuses}
 
 
-def takes(
-    body: type[BaseModel], examples: Mapping[str, object], form: type[BaseModel] | None = None
-) -> dict[str, Any]:
-    """The `openapi_extra` of a route that reads this JSON body, or else this form."""
-    shown = {name: {"value": value} for name, value in examples.items()}
-    content = {JSON: {"schema": _schema(body), "examples": shown}}
-    if form:
-        content["multipart/form-data"] = {"schema": _schema(form)}
-    needed = form is not None or any(field.is_required() for field in body.model_fields.values())
-    return {"requestBody": {"required": needed, "content": content}}
+def examples(**bodies: object) -> Any:
+    """For a body's annotation: `Annotated[Steering, examples(plain={})]`."""
+    return Body(openapi_examples={name: {"value": body} for name, body in bodies.items()})
 
 
-def _schema(body: type[BaseModel]) -> dict[str, Any]:
-    return body.model_json_schema(ref_template=_SCHEMAS)
+def or_form(form: type[BaseModel]) -> dict[str, Any]:
+    """The `openapi_extra` of a route that takes its body as a form too, with `files`."""
+    return {"requestBody": {"content": {FORM: {"schema": form.model_json_schema()}}}}
 
 
-def finish_document(app: FastAPI, keyed: bool) -> None:
-    """Name the bodies' schemas, add the API key, and drop the framework's own error shape."""
-    document = app.openapi()
-    components = document["components"]
-    for path, operations in document["paths"].items():
-        for operation in operations.values():
-            if keyed and path.startswith("/v1"):
-                operation["security"] = [{"key": []}]
-            if "HTTPValidationError" in str(operation["responses"].get("422")):
-                del operation["responses"]["422"]
-            for content in operation.get("requestBody", {}).get("content", {}).values():
+class Documented(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        return self.openapi_schema or _finish(super().openapi())
+
+
+def _finish(document: dict[str, Any]) -> dict[str, Any]:
+    schemas = document["components"]["schemas"]
+    for operation in (each for path in document["paths"].values() for each in path.values()):
+        for media, content in operation.get("requestBody", {}).get("content", {}).items():
+            if media == FORM:
                 name = content["schema"]["title"]
-                components["schemas"][name] = content["schema"]
-                content["schema"] = {"$ref": _SCHEMAS.format(model=name)}
-    for unused in ("HTTPValidationError", "ValidationError"):
-        components["schemas"].pop(unused, None)
-    for schema in components["schemas"].values():
+                schemas[name] = content["schema"]
+                content["schema"] = {"$ref": f"#/components/schemas/{name}"}
+    for schema in schemas.values():
         if "description" in schema:  # a docstring's example is for Python
             schema["description"] = schema["description"].partition("\n\n>>>")[0]
-    if keyed:
-        components["securitySchemes"] = {"key": {"type": "http", "scheme": "bearer"}}
+        # A client would send a default as if it had been chosen, or demand it of its caller.
+        for field in schema.get("properties", {}).values():
+            if (default := field.pop("default", None)) not in (None, [], False):
+                said = field.get("description", "")
+                field["description"] = f"{said} By default, {json.dumps(default)}.".lstrip()
+    return document

@@ -1,11 +1,12 @@
-"""Serves the web page's files."""
+"""Serves the web page and the API's own pages. Every link is relative, to suit any prefix."""
 
 import mimetypes
 from pathlib import Path
 
-from fastapi import FastAPI, Request, Response
+from fastapi import APIRouter, Request, Response
 from starlette.staticfiles import StaticFiles
-from starlette.types import Scope
+
+from phrasewright.service.guard import admit_host
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -17,28 +18,30 @@ _HEADERS = {
     "Cache-Control": "no-cache",  # so that an upgrade never mixes old modules with new
 }
 
+# The wheel has the page inside the package; a checkout has it beside `app`.
+_PACKAGE = Path(__file__).resolve().parents[1]
+_PAGE = _PACKAGE / "page" if (_PACKAGE / "page").is_dir() else _PACKAGE.parents[1] / "web"
+_FONTS = StaticFiles(packages=[("fontpkg_newsreader", "files")])
+_DOCS = StaticFiles(
+    directory=Path(__file__).parent / "docs", packages=[("fastapi_offline", "static")]
+)
 
-class _Files(StaticFiles):
-    async def get_response(self, path: str, scope: Scope) -> Response:
-        response = await super().get_response(path, scope)
+mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise
+router = APIRouter()
+
+
+def _serve(path: str, files: StaticFiles, name: str = "index.html") -> None:
+    async def send(http: Request) -> Response:
+        admit_host(http)
+        response = await files.get_response(http.path_params.get("name", name), http.scope)
         response.headers.update(_HEADERS)
         return response
 
+    router.add_route(path, send, ["GET"], include_in_schema=False)
 
-def add_page(app: FastAPI) -> None:
-    # The wheel has the page inside the package; a checkout has it beside `app`.
-    package = Path(__file__).resolve().parents[1]
-    packaged = package / "page"
-    files = _Files(directory=packaged if packaged.is_dir() else package.parents[1] / "web")
-    fonts = _Files(packages=[("fontpkg_newsreader", "files")])
-    mimetypes.add_type("text/javascript", ".js")  # Windows' registry may say otherwise
 
-    async def index(http: Request) -> Response:
-        return await files.get_response("index.html", http.scope)
-
-    async def typeface(http: Request) -> Response:
-        return await fonts.get_response("Newsreader[opsz,wght].ttf", http.scope)
-
-    app.add_route("/page/newsreader.ttf", typeface, include_in_schema=False)
-    app.add_route("/", index, include_in_schema=False)
-    app.mount("/page", files)
+_serve("/", StaticFiles(directory=_PAGE))
+_serve("/page/newsreader.ttf", _FONTS, "Newsreader[opsz,wght].ttf")
+_serve("/page/{name:path}", StaticFiles(directory=_PAGE))
+_serve("/docs", _DOCS)
+_serve("/docs/{name}", _DOCS)

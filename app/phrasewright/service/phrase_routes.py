@@ -1,39 +1,36 @@
-"""The routes that put questions to a model."""
+"""The routes that give phrases."""
 
+import json
 import re
-from collections.abc import Callable, Coroutine
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Query, Request, Response
-from fastapi.routing import APIRoute
+import orjson
+from fastapi import Query, Request, Response
 
 from corpora.melody.midi_writing import to_midi
-from phrasewright.drawing.output import check_format
-from phrasewright.errors import BadInput, OverLimit, as_bad_input
+from phrasewright import request
+from phrasewright.drawing import describing, output
+from phrasewright.drawing.stream import Stream
+from phrasewright.errors import OverLimit, as_bad_input
 from phrasewright.model import Model
-from phrasewright.request import Steering
-from phrasewright.results import Check, Passage
+from phrasewright.results import Phrase
 from phrasewright.service import schemas
-from phrasewright.service.drawing import Drawing
-from phrasewright.service.limits import Limits
-from phrasewright.service.openapi import MIDI_FILE, PHRASES_EXTRAS, Id, failures, takes
-from phrasewright.service.replies import JSON, MIDI, NDJSON
+from phrasewright.service.lanes import LIGHT, MEDIUM
+from phrasewright.service.openapi import examples
+from phrasewright.service.replies import JSON, MIDI, NDJSON, notes_of, reply
+from phrasewright.service.routing import api_router
 from phrasewright.service.schemas import Format
-from phrasewright.service.state import state_of
-from phrasewright.service.streaming import Lines, headers_of
+from phrasewright.service.state import Ask, state_of
+from phrasewright.service.streaming import Lines
 
+router = api_router("phrases")
 
-class _Direct(APIRoute):
-    """Hands the request straight over. Injecting parameters costs as much as drawing a phrase."""
-
-    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
-        return self.endpoint
-
-
-_FAILURES = failures(401, 403, 404, 409, 413, 422, 429, 507)
-router = APIRouter(prefix="/v1", tags=["phrases"], responses=_FAILURES)
-direct = APIRouter(prefix="/v1", tags=["phrases"], responses=_FAILURES, route_class=_Direct)
-
+HEADERS = {"Phrasewright-Seed": "The seed.", "Phrasewright-Notes": "The notes, as a JSON list."}
+_NOTE_CHARS = 300  # clients refuse long headers
+_LIGHT_N = 200
+# Generators of clients know these two types, and not those that are more exact.
+_TEXT, _BYTES = "text/plain", "application/octet-stream"
 _FORMATS: dict[str, Format] = {
     JSON: "json",
     NDJSON: "jsonl",
@@ -42,161 +39,113 @@ _FORMATS: dict[str, Format] = {
     "audio/x-midi": "midi",
 }
 _DOWNLOAD = {"Content-Disposition": 'attachment; filename="melodies.mid"'}
-_PHRASES_EXAMPLES: dict[str, dict[str, Any]] = {
-    "plain": {"n": 3, "seed": 1},
-    "steered": {"start": "we must", "contains": ["peace"], "length": "12-30"},
-    "streamed": {"n": 100, "unique": True, "format": "jsonl"},
-}
-
-
-@direct.post(
-    "/models/{id}/phrases",
-    response_model=schemas.PhrasesReply,
-    openapi_extra=takes(schemas.PhrasesRequest, _PHRASES_EXAMPLES) | PHRASES_EXTRAS,
+_PHRASES = examples(
+    plain={"n": 3, "seed": 1},
+    steered={"start": "we must", "contains": ["peace"], "length": "12-30"},
 )
-async def phrases(http: Request) -> Response:
-    """Draw phrases. A seed gives the same rows as on the command line."""
-    state, id, in_pieces = state_of(http), http.path_params["id"], _wants_pieces(http)
-    request = await state.read(http, schemas.PhrasesRequest)
-    format = request.format or _accepted(http.headers.get("accept", ""))
-    _check_size(request.n, format, state.limits)
+_TUNES = examples(tune={"phrases": [["C4:1", "E4:1", "G4:2"]]})
+_PIECES = "Add each token's spelling and punctuation, which join into `text`."
+Pieces = Annotated[bool, Query(description=_PIECES)]
 
-    def begin() -> Drawing:
-        model = state.loaded.get(id)
-        if format == "midi":
-            check_format(format, model.kind, request.n)
-        return Drawing(model, request, in_pieces)
 
-    def as_midi() -> Response:
-        drawing = begin()
-        with as_bad_input("n"):
-            content = drawing.midi()
-        return Response(content, 200, headers_of(drawing.stream) | _DOWNLOAD, MIDI)
-
-    if format == "jsonl":
-        return Lines(state, begin)
-    if format == "midi":
-        return await state.heavy.answer(http, as_midi)
-    shared = await state.shared_draws.answer(id, request, in_pieces)
-    content = shared or await state.heavy.answer(http, lambda: begin().json())
-    return Response(content, media_type=JSON)
+def _gives(*types: str, seeded: bool = True) -> dict[int | str, dict[str, Any]]:
+    text, file = {"type": "string"}, {"type": "string", "format": "binary"}
+    content = {each: {"schema": text if each in (NDJSON, _TEXT) else file} for each in types}
+    headers = {name: {"description": what, "schema": text} for name, what in HEADERS.items()}
+    return {200: {"content": content, "headers": headers if seeded else {}}}
 
 
 @router.post(
-    "/models/{id}/count",
-    response_model=schemas.CountReply,
-    openapi_extra=takes(Steering, {"all": {}, "steered": {"end": "america"}}),
+    "/models/{id}/phrases", response_model=schemas.PhrasesReply, responses=_gives(NDJSON, MIDI)
 )
-async def count(http: Request, id: Id) -> Response:
-    """The exact number of phrases that fit, before the rule against loops."""
-    steering = _steering(await state_of(http).read(http, Steering))
-    return await state_of(http).ask(
-        http, id, lambda model: schemas.CountReply(str(model.count(**steering)))
-    )
-
-
-@router.post(
-    "/models/{id}/options",
-    response_model=schemas.OptionsReply,
-    openapi_extra=takes(
-        schemas.OptionsRequest, {"next": {"start": "we must", "position": 3, "limit": 10}}
-    ),
-)
-async def options(http: Request, id: Id) -> Response:
-    """The words that can stand at a position, likeliest first."""
-    asked = await state_of(http).read(http, schemas.OptionsRequest)
-
-    def answer(model: Model) -> schemas.OptionsReply:
-        found = model.options(asked.position, **_steering(asked))
-        return schemas.OptionsReply(asked.position, len(found), found[: asked.limit])
-
-    return await state_of(http).ask(http, id, answer)
-
-
-@router.post(
-    "/models/{id}/trace",
-    response_model=schemas.TraceReply,
-    openapi_extra=takes(
-        schemas.TraceRequest,
-        {"short": {"tokens": ["of", "the", "united", "states"], "length": 4, "fragment": True}},
-    ),
-)
-async def trace(http: Request, id: Id) -> Response:
-    """A phrase's path through the diagram, with the branches that it passed."""
-    asked = await state_of(http).read(http, schemas.TraceRequest)
-    return await state_of(http).ask(
-        http, id, lambda model: schemas.TraceReply(model.trace(asked.tokens, **_steering(asked)))
-    )
-
-
-@router.post(
-    "/models/{id}/check",
-    response_model=Check,
-    openapi_extra=takes(
-        schemas.CheckRequest, {"text": {"text": "The state of the Union is strong."}}
-    ),
-)
-async def check(http: Request, id: Id) -> Response:
-    """The runs that a text shares with the corpus, and whether they pass the copy limit."""
-    asked = await state_of(http).read(http, schemas.CheckRequest)
-    return await state_of(http).ask(
-        http, id, lambda model: model.check(asked.text, max_copy=asked.max_copy)
-    )
-
-
-@router.get("/models/{id}/passage", response_model=Passage)
-async def passage(
-    http: Request,
-    id: Id,
-    position: Annotated[int, Query(ge=0, lt=2**31, description="A span's.", examples=[0])],
-    length: Annotated[int, Query(ge=1, le=10**6, description="In tokens.", examples=[7])],
-    margin: Annotated[int, Query(ge=0, le=1000, description="Tokens on each side.")] = 30,
+async def phrases(
+    ask: Ask, asked: Annotated[schemas.PhrasesRequest, _PHRASES], pieces: Pieces = False
 ) -> Response:
-    """The place in the corpus that a span comes from."""
-    return await state_of(http).ask(http, id, lambda model: model.passage(position, length, margin))
+    """Draw phrases. A seed gives the same rows as on the command line."""
+    return await _draw(ask, asked, asked.format or _accepted(ask.http), pieces)
 
 
-@router.post(
-    "/midi",
-    response_class=Response,
-    responses={200: {"content": MIDI_FILE}},
-    openapi_extra=takes(schemas.MidiRequest, {"tune": {"phrases": [["C4:1", "E4:1", "G4:2"]]}}),
-)
-async def midi(http: Request) -> Response:
-    """Write melodies as a standard MIDI file."""
-    state = state_of(http)
-    asked = await state.read(http, schemas.MidiRequest)
+@router.post("/models/{id}/stream", response_class=Response, responses=_gives(NDJSON, _TEXT))
+async def stream(
+    ask: Ask, asked: Annotated[request.Request, _PHRASES], pieces: Pieces = False
+) -> Response:
+    """Phrases as they are drawn, a line of JSON each. If drawing fails, the last is an error."""
+    return await _draw(ask, asked, "jsonl", pieces)
+
+
+@router.post("/models/{id}/midi", response_class=Response, responses=_gives(MIDI, _BYTES))
+async def draw_midi(
+    ask: Ask, asked: Annotated[request.Request, examples(two={"n": 2})]
+) -> Response:
+    """Draw melodies, as a standard MIDI file."""
+    return await _draw(ask, asked, "midi", False)
+
+
+@router.post("/midi", response_class=Response, responses=_gives(MIDI, _BYTES, seeded=False))
+async def midi(http: Request, asked: Annotated[schemas.MidiRequest, _TUNES]) -> Response:
+    """Write the melodies given as a standard MIDI file."""
+    turn = state_of(http).turn(LIGHT if len(asked.phrases) <= _LIGHT_N else MEDIUM)
     with as_bad_input("phrases"):
-        return Response(await state.heavy.run(lambda: to_midi(asked.phrases)), 200, _DOWNLOAD, MIDI)
+        content = await turn.run(lambda: to_midi(asked.phrases), http)
+    return Response(content, 200, _DOWNLOAD, _label(http, MIDI, _BYTES))
 
 
-def _steering(asked: Steering) -> dict[str, Any]:
-    return asked.model_dump(include=set(Steering.model_fields), exclude_unset=True)
+async def _draw(ask: Ask, asked: request.Request, format: Format, pieces: bool) -> Response:
+    limits = ask.state.limits
+    most = {"json": limits.n, "jsonl": limits.streamed_n, "midi": limits.midi_n}[format]
+    if asked.n > most:
+        cure = "stream them with --format jsonl" if format == "json" else "use a batch run"
+        raise OverLimit(
+            f"A {format} reply holds at most {most:,} phrases. Ask for fewer, or {cure}.", "n"
+        )
+
+    def draw(model: Model) -> Response:
+        if format == "midi":
+            output.check_format(format, model.kind, asked.n)
+        drawn = model.stream(**asked.model_dump(exclude_unset=True, exclude={"format"}))
+        if format == "json":
+            rows = [row for batch in _batches(drawn, pieces) for row in batch]
+            return reply({"phrases": rows, "seed": drawn.seed, "notes": notes_of(drawn.notes)})
+        if format == "midi":
+            with as_bad_input("n"):
+                content = b"".join(output.encode(drawn.distribution, drawn.draws(), "midi"))
+            response = Response(content, 200, _DOWNLOAD, _label(ask.http, MIDI, _BYTES))
+        else:
+            response = Lines(ask.state, map(_lines, _batches(drawn, pieces)), drawn.independent)
+            response.headers["Content-Type"] = _label(ask.http, NDJSON, _TEXT)
+        notes = json.dumps([note[:_NOTE_CHARS] for note in notes_of(drawn.notes)])
+        response.headers.update(dict(zip(HEADERS, [str(drawn.seed), notes], strict=True)))
+        return response
+
+    return await ask(draw, LIGHT if asked.n <= _LIGHT_N else MEDIUM)
 
 
-def _wants_pieces(http: Request) -> bool:
-    given = http.query_params.get("pieces", "false") if http.scope["query_string"] else "false"
-    if given.lower() not in ("true", "1", "false", "0"):
-        raise BadInput(f"The parameter pieces is {given!r:.60}. Use true or false.", "pieces")
-    return given.lower() in ("true", "1")
+def _batches(drawn: Stream, pieces: bool) -> Iterator[Sequence[object]]:
+    for draws in drawn.draws():
+        found = drawn.distribution, draws.paths
+        rows = describing.describe(*found)
+        yield with_pieces(rows, describing.pieces(*found)) if pieces else rows
 
 
-def _accepted(header: str) -> Format:
-    """The format that an Accept header likes best. JSON, if it names none."""
+def with_pieces(phrases: Iterable[Phrase], pieces: Iterable[object]) -> Sequence[object]:
+    return [vars(phrase) | {"pieces": own} for phrase, own in zip(phrases, pieces, strict=True)]
+
+
+def _lines(rows: Sequence[object]) -> bytes:
+    return b"\n".join([*map(orjson.dumps, rows), b""])
+
+
+def _label(http: Request, exact: str, general: str) -> str:
+    return general if http.headers.get("accept") == general else exact
+
+
+def _accepted(http: Request) -> Format:
+    """The format that the Accept header likes best. JSON, if it names none."""
     chosen: Format = "json"
     best = 0.0
-    for choice in header.lower().split(","):
+    for choice in http.headers.get("accept", "").lower().split(","):
         if format := _FORMATS.get(choice.partition(";")[0].strip()):
             stated = re.search(r";\s*q=(0(\.[0-9]*)?)", choice)
             if (quality := float(stated[1]) if stated else 1.0) > best:
                 chosen, best = format, quality
     return chosen
-
-
-def _check_size(n: int, format: Format, limits: Limits) -> None:
-    most = {"json": limits.n, "jsonl": limits.streamed_n, "midi": limits.midi_n}[format]
-    if n > most:
-        cure = 'stream them with "format": "jsonl"' if format == "json" else "use a batch run"
-        raise OverLimit(
-            f"A {format} reply holds at most {most:,} phrases. Ask for fewer, or {cure}.", "n"
-        )

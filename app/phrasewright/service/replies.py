@@ -1,6 +1,8 @@
 """JSON replies, and the one shape that every failure takes."""
 
-from collections.abc import Mapping
+import errno
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 import orjson
 from fastapi import FastAPI, Request, Response
@@ -9,6 +11,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from phrasewright.errors import NoPhrase, OverLimit, PhrasewrightError
+from phrasewright.respelling import as_keys
 from phrasewright.service.schemas import Code, Error, ErrorReply
 
 JSON, NDJSON, MIDI = "application/json", "application/x-ndjson", "audio/midi"
@@ -31,6 +34,7 @@ _HEADERS: dict[Code, dict[str, str]] = {
     "unauthorized": {"WWW-Authenticate": "Bearer"},
     "busy": {"Retry-After": "1"},
 }
+_NO_SPACE = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 
 class Refusal(PhrasewrightError):
@@ -45,7 +49,7 @@ def storage_failure(error: OSError) -> Refusal:
     """Told without the path, which is no client's business."""
     return Refusal(
         "storage",
-        f"The server cannot use its folder of models: {error.strerror}. "
+        f"The server cannot use its disk: {error.strerror}. "
         "Free some space there, or set PHRASEWRIGHT_HOME to a writable folder.",
     )
 
@@ -54,21 +58,30 @@ def reply(value: object, status: int = 200, headers: Mapping[str, str] | None = 
     return Response(orjson.dumps(value), status, headers, JSON)
 
 
+def worded(message: str) -> str:
+    """With options named as a body has them, between backticks."""
+    # A message may quote its input, and a lone surrogate there cannot be written as JSON.
+    return as_keys(message.encode(errors="replace").decode(), "`")
+
+
+def notes_of(notes: Iterable[str]) -> list[str]:
+    return list(map(worded, notes))
+
+
 def as_error(failure: BaseException) -> Error:
     if isinstance(failure, MemoryError):
         failure = OverLimit("The server ran out of memory. Use a smaller corpus or request.")
+    if isinstance(failure, OSError) and failure.errno in _NO_SPACE:
+        failure = storage_failure(failure)
     if not isinstance(failure, PhrasewrightError):
         failure = Refusal("internal", "The server failed. Its log has the cause; please report it.")
-    # A message may quote its input, and a lone surrogate there cannot be written as JSON.
-    message = failure.message.encode(errors="replace").decode()
+    message = worded(failure.message)
     field = (failure.field or "").encode(errors="replace").decode() or None
     if isinstance(failure, NoPhrase):
-        return Error("no_phrase", message, field, list(failure.suggestions))
-    if isinstance(failure, Refusal):
-        return Error(failure.code, message, field, [])
-    return Error(
-        "over_limit" if isinstance(failure, OverLimit) else "bad_input", message, field, []
-    )
+        changes = [replace(each, message=worded(each.message)) for each in failure.suggestions]
+        return Error("no_phrase", message, field, changes)
+    code: Code = "over_limit" if isinstance(failure, OverLimit) else "bad_input"
+    return Error(failure.code if isinstance(failure, Refusal) else code, message, field, [])
 
 
 def failure_reply(http: Request, failure: Exception) -> Response:
@@ -101,7 +114,7 @@ async def _handle_parameter(http: Request, failure: RequestValidationError) -> R
 
 async def _handle_routing(http: Request, failure: HTTPException) -> Response:
     if failure.status_code != STATUSES["not_allowed"]:
-        lost = Refusal("not_found", "There is no such route. /openapi.json lists them.")
+        lost = Refusal("not_found", "There is no such route. /docs lists them.")
         return failure_reply(http, lost)
     # The router names only the methods of the first route that has this path.
     template = getattr(http.scope.get("route"), "path", None)

@@ -1,38 +1,36 @@
 """Runs the service, in this process or in several."""
 
 import gc
-import logging
+import multiprocessing
 import os
 import shutil
 import signal
-import socket
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
-from multiprocessing.connection import Connection, wait
-from multiprocessing.process import BaseProcess
+from functools import partial
 from pathlib import Path
 
 import uvicorn
+from starlette.types import ASGIApp
+from uvicorn.supervisors import Multiprocess
 
-from corpora.report import listing
 from phrasewright.errors import SIGNALLED, BadInput
 from phrasewright.model import Model
-from phrasewright.processes import start_worker
-from phrasewright.service.app import create_app
+from phrasewright.service.app import assemble
 from phrasewright.service.guard import Access
 from phrasewright.service.limits import Limits
 from phrasewright.service.listening import BACKLOG, Listener
-from phrasewright.service.schemas import DEFAULT, ModelRecord
+from phrasewright.service.logs import logged, start_logs
+from phrasewright.service.schemas import ModelRecord
 from phrasewright.service.state import State
-from phrasewright.service.store import timestamp
 from phrasewright.service.warming import warm
 from phrasewright.storage.files import home
 
 _GRACE_SECONDS = 3
+_SILENT_SECONDS = 600  # a worker that gives no sign of life for so long is replaced
 
 
 @dataclass(frozen=True)
@@ -42,10 +40,7 @@ class Setup:
     default: ModelRecord
     access: Access
     access_log: bool
-
-
-def default_record(model: Model, names: list[str]) -> ModelRecord:
-    return ModelRecord(DEFAULT, listing(names, 1), "ready", timestamp(), [], None, model.info())
+    root_path: str
 
 
 def run(
@@ -53,96 +48,73 @@ def run(
 ) -> None:
     """Serve until interrupted, calling `ready` once requests will be answered."""
     warm(model)  # with workers too, or each would compile the same kernels
-
-    def begin() -> None:
-        listener.open()
-        ready()
-
+    start_logs()
+    configure = partial(
+        uvicorn.Config,
+        workers=workers,
+        backlog=BACKLOG,
+        ws="none",
+        log_config=None,
+        log_level="warning",
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=_GRACE_SECONDS,
+        timeout_worker_healthcheck=_SILENT_SECONDS,
+    )
     if workers == 1:
-        server = _Server(model, setup)
+        server = uvicorn.Server(configure(_app(model, setup)))
         # uvicorn repeats the signal once it has shut down. A normal exit would wait for threads.
         signal.signal(signal.SIGINT, lambda number, _: os._exit(SIGNALLED + number))
-        begin()
+        listener.open()
+        ready()
         server.run([listener.socket])
-    else:
-        with tempfile.TemporaryDirectory(prefix="phrasewright-") as folder:
-            model.save(path := Path(folder, "model"))
-            _supervise(workers, (path, setup, listener.socket), begin)
+        return
+    with tempfile.TemporaryDirectory(prefix="phrasewright-") as folder:
+        model.save(path := Path(folder, "model"))
+        config = configure(partial(_worker_app, path, setup), factory=True)
+        supervisor = _Supervisor(config, [listener.socket])
+        supervisor.ready = ready
+        listener.open()
+        supervisor.run()
+    if not supervisor.stopped_by:
+        raise BadInput("A worker could not start. Use fewer --workers.", "workers")
+    sys.exit(SIGNALLED + supervisor.stopped_by)
 
 
-class _Server(uvicorn.Server):
-    def __init__(self, model: Model, setup: Setup) -> None:
-        app = create_app(State(model, setup.default, home(), Limits()), setup.access)
-        config = uvicorn.Config(
-            app,
-            backlog=BACKLOG,
-            ws="none",
-            log_level="info" if setup.access_log else "warning",
-            access_log=setup.access_log,
-            server_header=False,
-            timeout_graceful_shutdown=_GRACE_SECONDS,
-        )
-        config.load()
-        super().__init__(config)
-        gc.freeze()  # or every full collection would pause to walk numba's objects
+class _Supervisor(Multiprocess):
+    ready: Callable[[], None]
+    stopped_by = 0
 
-    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
-        logging.disable()  # requests that are cut off would each log a traceback
-        await super().shutdown(sockets)
+    def init_processes(self) -> None:
+        super().init_processes()
+        if all(worker.wait_until_ready(_SILENT_SECONDS) for worker in self.processes):
+            self.ready()
+        else:
+            self.should_exit.set()
+        self.handle_signals()
 
-
-_Arguments = tuple[Path, Setup, socket.socket]
+    def handle_signals(self) -> None:
+        # uvicorn would restart the workers on a hang-up, and outlive its terminal.
+        for number in self.signal_queue:
+            if signal.Signals(number).name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+                self.stopped_by = number
+                self.should_exit.set()
 
 
-def _supervise(count: int, arguments: _Arguments, begin: Callable[[], None]) -> None:
-    """Keep `count` workers running. Each ends when its line to this process closes."""
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(SIGNALLED + number))
-    workers: dict[Connection, BaseProcess] = {}
-
-    def start() -> Connection:
-        line, worker = start_worker(_work, *arguments)
-        workers[line] = worker
-        return line
-
-    try:
-        for line in [start() for _ in range(count)]:
-            _await_worker(line)
-        begin()
-        for line in workers:
-            line.send(None)
-        while True:
-            ended = wait(list(workers))
-            for line in [line for line in workers if line in ended]:
-                workers.pop(line).join()
-                _await_worker(line := start())
-                line.send(None)
-    finally:
-        for line in workers:
-            line.close()
-        for worker in workers.values():
-            worker.join(_GRACE_SECONDS + 1)
-            worker.kill()
+def _app(model: Model, setup: Setup) -> ASGIApp:
+    app = assemble(State(model, setup.default, home(), Limits()), setup.access, setup.root_path)
+    gc.freeze()  # or every full collection would pause to walk numba's objects
+    return logged(app) if setup.access_log else app
 
 
-def _await_worker(line: Connection) -> None:
-    try:
-        line.recv()
-    except EOFError:
-        raise BadInput("A worker could not start. Use fewer --workers.", "workers") from None
-
-
-def _work(line: Connection, path: Path, setup: Setup, listener: socket.socket) -> None:
-    model = Model.load(path)
-    warm(model)
-    server = _Server(model, setup)
-
+def _worker_app(path: Path, setup: Setup) -> ASGIApp:
     def end_with_supervisor() -> None:
-        wait([line])
-        server.should_exit = True
+        if supervisor := multiprocessing.parent_process():
+            supervisor.join()
         shutil.rmtree(path.parent, ignore_errors=True)  # one that was killed could not
+        os.kill(os.getpid(), signal.SIGTERM)
 
-    with suppress(EOFError, ConnectionError):
-        line.send(None)
-        line.recv()
-        threading.Thread(target=end_with_supervisor, daemon=True).start()
-        server.run([listener])
+    threading.Thread(target=end_with_supervisor, daemon=True).start()
+    start_logs()
+    warm(model := Model.load(path))
+    return _app(model, setup)

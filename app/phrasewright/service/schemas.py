@@ -3,13 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from corpora.options import SAMPLES
 from phrasewright.errors import Suggestion
 from phrasewright.limits import MAX_LENGTH, MAX_MIDI_PHRASES
 from phrasewright.request import CopyLimit, Options, Request, Settings, Steering, Words
-from phrasewright.results import Fork, Info, Melody, Option, Phrase
+from phrasewright.results import Fork, Info, Note, Option, Phrase
 
 DEFAULT = "default"
 
@@ -32,6 +32,11 @@ Code = Literal[
 ]
 Tokens = Annotated[list[Words], Field(min_length=1, max_length=MAX_LENGTH, fail_fast=True)]
 _Row = Annotated[list[str], Field(fail_fast=True)]
+_File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
+
+
+class Renaming(Options):
+    name: str = Field(max_length=200, pattern=r"\S", description="A label for the model.")
 
 
 class Named(Settings):
@@ -55,7 +60,7 @@ class NewModel(Named):
 class UploadedModel(Named):
     """A corpus as files, and how to build from it."""
 
-    files: list[Annotated[bytes, Field(json_schema_extra={"format": "binary"})]] = Field(
+    files: list[_File] = Field(
         min_length=1, description="Books, tables, archives or melodies. A name tells its format."
     )
 
@@ -115,7 +120,10 @@ class ErrorReply:
 
 @dataclass
 class ModelRecord:
-    """A model and how its build went. `progress` lists the stages so far."""
+    """A model and how its last build went. `progress` lists the stages so far.
+
+    One that is `ready` with an `error` failed to grow, and is as it was before.
+    """
 
     id: str
     name: str
@@ -152,18 +160,12 @@ class SamplesReply:
 
 
 @dataclass
-class PhraseInPieces(Phrase):
-    """`pieces` has, for each token, what comes before it, the word as written and what follows."""
+class AnyPhrase(Phrase):
+    """A melody has `notes`. `pieces`, if asked for, has for each token what comes before it, the
+    word as written and what follows."""
 
-    pieces: list[tuple[str, str, str]]
-
-
-@dataclass
-class MelodyInPieces(Melody, PhraseInPieces):
-    """A melody with its `pieces`."""
-
-
-AnyPhrase = Phrase | Melody | PhraseInPieces | MelodyInPieces
+    notes: list[Note] = field(default_factory=list)
+    pieces: list[tuple[str, str, str]] = field(default_factory=list)
 
 
 @dataclass

@@ -5,12 +5,15 @@
     models/v1/ID/record.json      a `ModelRecord`; a model exists for as long as this does
     models/v1/ID/model            a model file, whole before the record says "ready"
     models/v1/ID/owner.lock       held by the process that took the build on, until it ends
+    models/v1/ID/next.partial     what that build writes, to take the place of `model`
+    models/v1/ID/spare.partial    its record should the disk fill up, written while there is room
 
 The system frees a lock when its holder dies, so a pending record whose `owner.lock` is free
 belongs to a server that was killed. Later releases must keep opening this layout: a field may be
 added to the record only with a default.
 """
 
+import errno
 import re
 import secrets
 import shutil
@@ -27,18 +30,30 @@ from pydantic import TypeAdapter, ValidationError
 from phrasewright.errors import OverLimit
 from phrasewright.service.limits import Limits
 from phrasewright.service.replies import Refusal, as_error, storage_failure
-from phrasewright.service.schemas import ModelRecord
+from phrasewright.service.schemas import ModelRecord, Status
 from phrasewright.storage.files import PARTIAL, replacing
 
 _ID = re.compile("[0-9a-f]{16}")
 _RECORD = TypeAdapter(ModelRecord)
 _INTERRUPTED = Refusal("interrupted", "The server stopped during the build. Send the corpus again.")
+_FULL = storage_failure(OSError(errno.ENOSPC, "No space left on device"))
 DAMAGED = "The stored model is damaged, or from a newer release. Delete it and build it again."
 
 
 def timestamp(seconds: float | None = None) -> str:
     moment = datetime.now(UTC) if seconds is None else datetime.fromtimestamp(seconds, UTC)
     return moment.isoformat(timespec="milliseconds")
+
+
+def failed(record: ModelRecord, why: BaseException, status: Status = "failed") -> ModelRecord:
+    """The record of a build that came to nothing. A model that was to grow stays as it was."""
+    return replace(record, status="ready" if record.info else status, error=as_error(why))
+
+
+def not_ready(record: ModelRecord) -> Refusal:
+    why = f"was not built. {record.error.message if record.error else DAMAGED}"
+    wait = f"is {record.status}. Poll GET /v1/models/{record.id} until it is ready."
+    return Refusal("not_ready", f"The model {wait if record.pending else why}", "id")
 
 
 def try_lock(lock: BaseFileLock) -> bool:
@@ -58,6 +73,17 @@ class Store:
     def model_file(self, id: str) -> Path:
         return self.folder / id / "model"
 
+    def next_file(self, id: str) -> Path:
+        return self.folder / id / f"next{PARTIAL}"
+
+    def version(self, id: str) -> object:
+        """What changes when a model is replaced or deleted."""
+        with suppress(OSError):
+            if self.has(id):
+                found = self.model_file(id).stat()
+                return found.st_ino, found.st_mtime_ns
+        return None
+
     def turn(self) -> BaseFileLock:
         return FileLock(self.folder / "turn.lock")
 
@@ -65,12 +91,10 @@ class Store:
         return _ID.fullmatch(id) is not None and self._record_file(id).exists()
 
     def get(self, id: str) -> ModelRecord:
-        record = self._read(id)
-        if record and record.pending:
+        record = self._existing(id)
+        if record.pending:
             with self._changing():
-                record = self._settled(id)
-        if record is None:
-            raise _unknown(id)
+                return self._settled(id) or self._existing(id)
         return record
 
     def records(self) -> list[ModelRecord]:
@@ -81,28 +105,55 @@ class Store:
                 found.append(self.get(id))
         return sorted(found, key=lambda record: record.created)
 
-    def add(self, name: str) -> tuple[ModelRecord, BaseFileLock]:
-        """A queued model, and the lock to hold until its record is final."""
+    def begin(self, id: str | None, name: str | None) -> tuple[ModelRecord, BaseFileLock]:
+        """Queue a new model, or else `id` to grow. Hold the lock until its record is final."""
         with self._changing():
-            self._make_room()
-            record = ModelRecord(secrets.token_hex(8), name, "queued", timestamp(), [], None, None)
-            (self.folder / record.id).mkdir()
-            owner = self._owner(record.id)
-            owner.acquire()
-            self._write(record)
+            self._make_room(adding=id is None)
+            if id is None:
+                record = ModelRecord(
+                    secrets.token_hex(8), "", "queued", timestamp(), [], None, None
+                )
+                (self.folder / record.id).mkdir()
+            elif (record := self._existing(id)).status != "ready":
+                raise not_ready(record)
+            elif not self.model_file(id).exists():
+                raise Refusal("not_ready", DAMAGED, "id")
+            name = name or record.name
+            record = replace(record, name=name, status="queued", progress=[], error=None)
+            self._spare(record.id).write_bytes(orjson.dumps(failed(record, _FULL)))
+            (owner := self._owner(record.id)).acquire()
+            try:
+                self._write(record)
+            except OSError:
+                owner.release()
+                raise
         return record, owner
 
     def update(self, record: ModelRecord) -> None:
-        """Record progress or an outcome, unless the model has been deleted."""
+        """Record a build's progress or outcome, unless the model has been deleted."""
         with self._changing():
-            if self.has(record.id):
-                self._write(record)
+            if stored := self._read(record.id):
+                try:
+                    self._write(replace(record, name=stored.name))
+                except OSError:
+                    if record.pending:
+                        raise
+                    self._spare(record.id).replace(self._record_file(record.id))
+                    self._clear(failed(stored, _FULL))
             elif not record.pending:  # its builder may have written since it was deleted
                 self._remove(record.id)
 
+    def rename(self, id: str, name: str) -> ModelRecord:
+        self.get(id)
+        with self._changing():
+            record = replace(self._existing(id), name=name)
+            if record.error and record.error.message == DAMAGED:  # it may be a later release's
+                raise not_ready(record)
+            self._write(record)
+        return record
+
     def delete(self, id: str) -> None:
-        if not self.has(id):
-            raise _unknown(id)
+        self._existing(id)
         with self._changing():
             self._remove(id)
 
@@ -118,7 +169,7 @@ class Store:
         except OSError as error:
             raise storage_failure(error) from None
 
-    def _make_room(self) -> None:
+    def _make_room(self, adding: bool) -> None:
         """Drop leftovers, and old failures if the store is full. Refuse if that is not enough."""
         limits, records = self._limits, []
         for id in self._ids():
@@ -136,7 +187,7 @@ class Store:
                 f"The stored models have reached the limit of {limits.stored_bytes:,} bytes. "
                 "Delete one."
             )
-        if len(records) >= limits.stored_models:
+        if adding and len(records) >= limits.stored_models:
             failures = [r for r in records if r.error and not self.model_file(r.id).exists()]
             if not failures:
                 raise OverLimit(f"The server stores {limits.stored_models} models. Delete one.")
@@ -147,9 +198,15 @@ class Store:
         record = self._read(id)
         if record and record.pending and try_lock(owner := self._owner(id)):
             owner.release()
-            record = replace(record, status="cancelled", error=as_error(_INTERRUPTED))
-            self._write(record)
+            self._write(record := failed(record, _INTERRUPTED, "cancelled"))
         return record
+
+    def _existing(self, id: str) -> ModelRecord:
+        if record := self._read(id):
+            return record
+        raise Refusal(
+            "not_found", f"There is no model {id!r:.60}. GET /v1/models lists them.", "id"
+        )
 
     def _read(self, id: str) -> ModelRecord | None:
         if not _ID.fullmatch(id):
@@ -168,14 +225,21 @@ class Store:
             return ModelRecord(id, id, "failed", timestamp(written), [], error_found, None)
 
     def _write(self, record: ModelRecord) -> None:
-        if record.error:
-            for leftover in (
-                self.model_file(record.id),
-                *self.folder.glob(f"{record.id}/*{PARTIAL}"),
-            ):
-                leftover.unlink(missing_ok=True)
+        built = self.next_file(record.id)
         with replacing(self._record_file(record.id), durable=not record.pending) as file:
             file.write(orjson.dumps(record))
+            file.flush()  # so that a full disk is found while the old model still stands
+            if not (record.pending or record.error) and built.exists():
+                built.replace(self.model_file(record.id))
+        if not record.pending:
+            self._clear(record)
+
+    def _clear(self, record: ModelRecord) -> None:
+        """Remove what a build left behind."""
+        for leftover in self.folder.glob(f"{record.id}/*{PARTIAL}"):
+            leftover.unlink(missing_ok=True)
+        if record.info is None:
+            self.model_file(record.id).unlink(missing_ok=True)
 
     def _remove(self, id: str) -> None:
         self._record_file(id).unlink(missing_ok=True)
@@ -187,9 +251,8 @@ class Store:
     def _record_file(self, id: str) -> Path:
         return self.folder.joinpath(id, "record.json")
 
+    def _spare(self, id: str) -> Path:
+        return self.folder / id / f"spare{PARTIAL}"
+
     def _owner(self, id: str) -> BaseFileLock:
         return FileLock(self.folder / id / "owner.lock", thread_local=False)
-
-
-def _unknown(id: str) -> Refusal:
-    return Refusal("not_found", f"There is no model {id!r:.60}. GET /v1/models lists them.", "id")

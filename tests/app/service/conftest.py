@@ -10,10 +10,9 @@ import pytest
 from fastapi.testclient import TestClient
 
 from phrasewright import Model
-from phrasewright.service.app import create_app
+from phrasewright.service.app import assemble, default_record
 from phrasewright.service.guard import Access
 from phrasewright.service.limits import Limits
-from phrasewright.service.running import default_record
 from phrasewright.service.state import State
 
 WORDS = "we must keep the peace and build a fair land for all our people now"
@@ -41,7 +40,7 @@ def connect(model, tmp_path):
 
         def connect(default=model, access=None, home=tmp_path, **limits):
             state = State(default, default_record(default, ["book"]), home, Limits(**limits))
-            client = TestClient(create_app(state, access or Access()), "http://localhost:8000")
+            client = TestClient(assemble(state, access or Access()), "http://localhost:8000")
             client.state = state
             return stack.enter_context(client)
 

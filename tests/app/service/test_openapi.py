@@ -38,6 +38,7 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(serve, book, 
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     # Holding the turn keeps the builds that it asks for in the queue.
     with FileLock(tmp_path / "models" / "v1" / "turn.lock"), serve(tmp_path, book) as client:
+        paths = client.get("/openapi.json").json()["paths"]
         command = [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{client.base_url}/openapi.json"),
             *("--checks", CHECKS, "--phases", "examples,fuzzing", "--max-examples", "20"),
@@ -46,4 +47,4 @@ def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(serve, book, 
         ]
         result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
-    assert "Tested: 14" in result.stdout
+    assert f"Tested: {sum(map(len, paths.values()))}" in result.stdout

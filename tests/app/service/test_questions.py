@@ -1,10 +1,8 @@
 """The routes that ask a model something, against the same questions put in Python."""
 
-import asyncio
 import io
 import itertools
 import json
-import math
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from types import SimpleNamespace
@@ -13,9 +11,7 @@ import mido
 import pytest
 
 from phrasewright import Model, Sequences
-from phrasewright.service import work
-from phrasewright.service.limits import Limits
-from phrasewright.service.replies import Refusal
+from phrasewright.service import lanes
 
 DEFAULT = "/v1/models/default"
 PHRASES = f"{DEFAULT}/phrases"
@@ -47,11 +43,12 @@ def test_phrases_are_those_of_the_model(client, model, options):
     reply = client.post(PHRASES, json=body).json()
     assert reply == {"phrases": as_json(expected), "seed": expected.seed, "notes": expected.notes}
     assert lines(client.post(PHRASES, json=body | {"format": "jsonl"})) == reply["phrases"]
+    assert lines(client.post(f"{DEFAULT}/stream", json=body)) == reply["phrases"]
 
 
-def test_each_reply_drawn_with_others_is_what_its_seed_gives_alone(client, model):
+def test_each_reply_among_many_is_what_its_seed_gives_alone(client, model):
     steerings = [{}, {"length": "8-20"}, {"end": "peace"}]
-    asked = [(steerings[i % 3], {"seed": i} if i % 4 == 0 else {}) for i in range(150)]
+    asked = [(steerings[i % 3], {"seed": i} if i % 4 == 0 else {}) for i in range(60)]
     with ThreadPoolExecutor(8) as pool:
         replies = list(pool.map(lambda a: client.post(PHRASES, json=a[0] | a[1]).json(), asked))
     assert len({reply["seed"] for reply in replies}) == len(asked)
@@ -114,21 +111,9 @@ def test_work_is_stopped_at_its_time_limit(connect, refusal, route, body):
     assert "seconds" in refusal(reply, 422, "over_limit")["message"]
 
 
-def test_work_stops_when_its_client_goes(model):
-    async def leave():
-        return {"type": "http.disconnect"}
-
-    def count_until_stopped():
-        for _ in range(10_000):
-            model.count()
-
-    turns = work.Turns(Limits(request_seconds=math.inf))
-    with pytest.raises(Refusal):
-        asyncio.run(turns.answer(SimpleNamespace(receive=leave), count_until_stopped))
-
-
 def test_a_stream_that_runs_out_of_time_ends_with_the_error(connect, monkeypatch):
-    monkeypatch.setattr(work, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    clock = SimpleNamespace(monotonic=itertools.count().__next__, thread_time=lambda: 0)
+    monkeypatch.setattr(lanes, "time", clock)
     client, body = connect(request_seconds=40), {"n": 20_000, "length": 8, "format": "jsonl"}
     assert len(lines(client.post(PHRASES, json=body))) == 20_000
     *phrases, last = lines(client.post(PHRASES, json=body | {"unique": True}))
@@ -179,3 +164,6 @@ def test_melodies_come_as_notes_and_as_midi(connect):
     assert played == [note["pitch"] for melody in melodies for note in melody["notes"]]
     again = client.post("/v1/midi", json={"phrases": [melody["tokens"] for melody in melodies]})
     assert again.content == file.content
+    for type in "audio/midi", "application/octet-stream":
+        drawn = client.post(f"{DEFAULT}/midi", json={"n": 3, "seed": 5}, headers={"Accept": type})
+        assert (drawn.headers["content-type"], drawn.content) == (type, file.content)

@@ -1,11 +1,7 @@
 """Bad input, limits, and who may call."""
 
-import threading
-from concurrent.futures import ThreadPoolExecutor
-
 import pytest
 
-from phrasewright import Model
 from phrasewright.service.guard import Access
 
 PHRASES = "/v1/models/default/phrases"
@@ -49,7 +45,7 @@ def test_a_bad_body_is_bad_input(client, refusal, route):
         (PHRASES, {"max_copy": 3}, "max_copy", "at least 4"),
         (PHRASES, {"contains": ["we"] * 9}, "contains", "at most 8"),
         (PHRASES, {"format": "midi"}, "format", "melodies"),
-        (f"{PHRASES}?pieces=maybe", {}, "pieces", "true or false"),
+        (f"{PHRASES}?pieces=maybe", {}, "pieces", "boolean"),
         ("/v1/models/default/options", {}, "position", "missing"),
         ("/v1/models/default/check", {"text": " "}, "text", "no words"),
         ("/v1/midi", {"phrases": [["fox"]]}, "phrases", "C4:1"),
@@ -64,6 +60,15 @@ def test_an_error_names_the_field_and_the_cure(client, refusal, route, body, fie
     error = refusal(client.post(route, json=body), 422, "bad_input")
     assert error["field"] == field
     assert cure in error["message"]
+    assert "--" not in error["message"]
+
+
+def test_errors_suggestions_and_notes_name_fields_and_not_flags(client):
+    error = client.post(PHRASES, json={"contains": "the peece"}).json()["error"]
+    assert '`contains = "the peece"`' in error["message"]
+    assert '`contains = "the peace"`' in error["suggestions"][0]["message"]
+    [note] = client.post(PHRASES, json={"at": {"2": ["we", "zebra"]}}).json()["notes"]
+    assert '`at = "2=we|zebra"`' in note
 
 
 @pytest.mark.parametrize("query", ["", "position=x&length=1", "position=999999&length=1"])
@@ -89,8 +94,32 @@ def test_a_bad_form(connect, refusal):
         refusal(client.post("/v1/models", files=files), 422, "bad_input")
 
 
+def test_a_form_cut_short_anywhere_is_refused(client, refusal):
+    part = b'--b\r\nContent-Disposition: form-data; name="files"; filename="a"\r\n\r\nA b.\r\n'
+    body, type = 2 * part + b"--b--", {"Content-Type": "multipart/form-data; boundary=b"}
+    for size in range(len(part), len(body)):
+        refusal(client.post("/v1/models", content=body[:size], headers=type), 422, "bad_input")
+    assert client.post("/v1/models", content=body, headers=type).status_code == 202
+
+
+def test_a_form_may_have_a_long_text(client):
+    reply = client.post("/v1/models", files={"text": (None, "Red fox runs. " * 100_000)})
+    assert reply.status_code == 202
+
+
+def test_a_saved_model_is_named_as_one(client, model, refusal, tmp_path):
+    model.save(tmp_path / "book.model")
+    files = {"files": ("book.model", (tmp_path / "book.model").read_bytes())}
+    error = refusal(client.post("/v1/models", files=files), 422, "bad_input")
+    assert "book.model is a saved model" in error["message"]
+
+
+def test_health_answers_head(client):
+    assert client.head("/health").status_code == 200
+
+
 def test_unknown_routes_methods_and_models(client, refusal):
-    for path in "/v1/nothing", "/docs", "/page/nothing.js", "/page/%2e%2e/pyproject.toml":
+    for path in "/v1/nothing", "/docs/nothing", "/page/nothing.js", "/page/%2e%2e/pyproject.toml":
         refusal(client.get(path), 404, "not_found")
     for id in "0123456789abcdef", "%2e%2e", "%00", "x" * 5000:
         refusal(client.get(f"/v1/models/{id}"), 404, "not_found")
@@ -113,31 +142,6 @@ def test_a_large_body_is_refused_whether_or_not_it_states_its_size(connect, refu
     type = {"Content-Type": "multipart/form-data; boundary=b"}
     reply = client.post("/v1/models", content=iter([form, b"a" * 300]), headers=type)
     refusal(reply, 413, "too_large")
-
-
-def test_heavy_requests_take_turns_and_hold_nothing_else_up(connect, refusal, until, monkeypatch):
-    client = connect(heavy_requests=1, waiting_requests=1)
-    client.post(PHRASES)
-    running, release = [], threading.Event()
-
-    def count(_):
-        running.append(1)
-        release.wait()
-        return 7
-
-    monkeypatch.setattr(Model, "count", count)
-    with ThreadPoolExecutor(3) as pool:
-        try:
-            replies = [pool.submit(client.post, "/v1/models/default/count")]
-            until(lambda: running)
-            replies += [pool.submit(client.post, "/v1/models/default/count") for _ in range(2)]
-            [refused] = until(lambda: [reply for reply in replies if reply.done()])
-            refusal(refused.result(), 429, "busy")
-            assert client.get("/health").status_code == client.post(PHRASES).status_code == 200
-            assert len(running) == 1
-        finally:
-            release.set()
-    assert sorted(reply.result().status_code for reply in replies) == [200, 200, 429]
 
 
 def test_streams_are_counted(connect, refusal):

@@ -70,10 +70,15 @@ def test_workers_answer_are_replaced_and_end_with_their_parent(serve, foxes, unt
     settings = "--ngram", "2", "--length", "4", "--max-copy", "3"
     with serve(tmp_path, foxes, *settings, "--workers", "2", "--api-key", "secret") as client:
         parent = psutil.Process(client.process.pid)
-        killed, spared = (p for p in parent.children() if "spawn_main" in str(p.cmdline()))
+
+        def workers():
+            living = (child for child in parent.children() if not has_ended(child))
+            return {child for child in living if "spawn_main" in str(child.cmdline())}
+
+        killed, spared = workers()
         killed.kill()
-        spared.suspend()  # so that only a replacement can answer
-        until(lambda: has_ended(killed))
+        until(lambda: workers() - {killed, spared})
+        spared.suspend()  # so that only the replacement can answer
         try:
             assert client.get("/health").status_code == 200
         finally:
