@@ -27,15 +27,18 @@ __all__ = [
     "Span",
     "Suggestion",
     "Upload",
+    "create_app",
 ]
 
 if TYPE_CHECKING:
     from corpora.sources.gathering import Sequences, Upload
     from phrasewright.model import Model
     from phrasewright.results import Check, Info, Melody, Option, Phrase, Phrases, Span
+    from phrasewright.service.app import create_app
 else:
     _HOMES = {
         "Model": "phrasewright.model",
+        "create_app": "phrasewright.service.app",
         **dict.fromkeys(["Sequences", "Upload"], "corpora.sources.gathering"),
     }
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from phrasewright.request import Request, Settings
+from phrasewright.service.replies import worded
 
 
 def enter(page, label, value):
@@ -121,7 +122,7 @@ def test_flags_become_the_names_of_controls(page):
         "Use --kind chars or -n 5.": "Use Read as Characters or How many 5.",
         "Give --column one of: a--end, --force.": "Give Column one of: a--end, --force.",
     }.items():
-        assert page.evaluate(plainly, message) == shown
+        assert page.evaluate(plainly, worded(message)) == shown
 
 
 def test_a_slow_reply_never_overwrites_a_newer_one(page, shows):

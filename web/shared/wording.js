@@ -37,37 +37,37 @@ export function magnitude(digits) {
 }
 
 const OPTIONS = { ...SETTINGS, ...STEERING };
-const FLAGS = Object.keys(OPTIONS).map((name) => (name === "n" ? "-n" : `--${name}`));
-// A flag, and what may be its value: a number, or a word as a shell would quote it.
-const FLAG = new RegExp(
-  String.raw`(?<![\w'-])(${FLAGS.join("|").replaceAll("_", "-")})(?![\w-])` +
-    String.raw`(?: (?!(?:should|may) (?:be|have) )((?:'[^']*'|"'")+|[^\s']*[^\s.,:']))?`,
-  "g",
-);
+// The service writes an option between backticks, alone or with its value in JSON.
+const OPTION = /`([a-z_]+)(?: = ([^`]+))?`/;
 
-function asControl(flag, value) {
-  const name = flag.replace(/^-+/, "").replaceAll("-", "_");
-  const { label, type } = OPTIONS[name];
+function valueOf(json) {
+  try {
+    return String(JSON.parse(json));
+  } catch {
+    return json; // the message was quoting someone's text
+  }
+}
+
+function asControl(name, json) {
+  const { label = name, type } = OPTIONS[name] ?? {};
   const named = (...words) => el("b", { class: "control-name" }, words);
-  if (value === undefined) return named(label);
-  const bare = value.replace(/'([^']*)'|"(')"/g, "$1$2");
+  if (json === undefined || json === "true") return named(label);
+  const bare = valueOf(json);
   const quoted = (text) => ["“", el("bdi", {}, text), "”"];
   const [, position, word] = (name === "at" && /^(-?\d+)=(.+)$/.exec(bare)) || [];
   if (word) return named("the pin ", quoted(word), ` at ${position}`);
   if (name in STEERING && ["words", "list", "pin", "weight"].includes(type)) {
     return named(label, " ", quoted(bare));
   }
-  const isValue = type !== "switch" && (/^\d/.test(bare) || bare === "chars");
-  if (!isValue) return [named(label), ` ${value}`];
-  return named(`${label} ${OPTIONS[name].choices?.[bare] ?? bare}`);
+  return named(`${label} ${OPTIONS[name]?.choices?.[bare] ?? bare}`);
 }
 
 const prose = (text) =>
   text.replace(/(?<=^|\s)'([^']+)'(?=$|[\s.,?:])/g, "“$1”").replace("an n-gram", "a run of words");
 
-/** A message of the service, with each command-line flag named as the control that sets it. */
+/** A message of the service, with each option named as the control that sets it. */
 export function plainly(message) {
-  const parts = message.split(FLAG);
+  const parts = message.split(OPTION);
   return parts.map((part, index) => {
     if (index % 3 === 0) return prose(part);
     return index % 3 === 1 ? asControl(part, parts[index + 1]) : null;

@@ -16,7 +16,8 @@ from corpora.options import DEFAULT_SOURCE, SCHEMES
 from phrasewright.drawing.output import Format
 from phrasewright.errors import BadInput, NoPhrase, PhrasewrightError
 from phrasewright.limits import MAX_MIDI_PHRASES
-from phrasewright.request import Request, Settings, Several, flag, parse
+from phrasewright.request import Request, Settings, Several, parse
+from phrasewright.respelling import as_keys
 from phrasewright.storage.building import saved_model, settings_for
 
 MAX_SHARDS = 100_000
@@ -26,7 +27,6 @@ _MAX_FAULTS_SHOWN = 20
 
 _NAME = re.compile(r"\w([\w .-]*[\w-])?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
-_FLAG = re.compile(r"(?<![\w-])(--[a-z][a-z-]*|-n)\b( (?=\d))?")
 
 
 class _Table(Request, Settings):  # type: ignore[misc]
@@ -93,20 +93,6 @@ def blaming(job: str | int) -> Iterator[None]:
                 replace(change, message=as_keys(change.message)) for change in error.suggestions
             )
         raise
-
-
-def as_keys(message: str) -> str:
-    """`--max-copy 3` as `max_copy = 3`, and `--fragment` as `fragment = true`."""
-    keys = {flag(key): key for key in _Table.model_fields}
-
-    def respell(found: re.Match[str]) -> str:
-        if not (key := keys.get(found[1])):
-            return found[0]
-        if _Table.model_fields[key].annotation is bool:
-            return f"{key} = true{found[2] or ''}"
-        return f"{key} = " if found[2] else key
-
-    return _FLAG.sub(respell, message)
 
 
 def _read_tables(path: Path) -> list[dict[str, Any]]:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from phrasewright.batch.folder import JobFolder, claiming
-from phrasewright.batch.jobs import Job, as_keys, blaming
+from phrasewright.batch.jobs import Job, blaming
 from phrasewright.batch.manifest import Manifest
 from phrasewright.batch.progress import Progress
 from phrasewright.batch.shards import Shard, Workers, make_shard, regroup
@@ -16,6 +16,7 @@ from phrasewright.drawing.output import check_format
 from phrasewright.drawing.stream import SEARCHED
 from phrasewright.errors import BadInput, PhrasewrightError
 from phrasewright.model import Model
+from phrasewright.respelling import as_keys
 from phrasewright.storage import building, model_file
 
 

@@ -5,8 +5,10 @@ docs/model-format.md gives the layout.
 
 import json
 import mmap
+import os
 import struct
 from collections.abc import Iterator, Mapping
+from io import BufferedReader
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -23,6 +25,7 @@ Arrays = Mapping[str, NDArray[Any]]
 
 _PREFIX = struct.Struct("<16sQQQQ")  # magic, version, size of the file and the header, checksum
 _ALIGNMENT = 64
+_MAPS_FILES = os.name != "nt"  # Windows can neither delete nor replace a file that is mapped
 _DTYPES = ("|b1", "|u1", "<u2", "<i4", "<i8")
 
 
@@ -63,8 +66,7 @@ def read_container(path: Path) -> tuple[dict[str, Any], Arrays]:
     try:
         with path.open("rb") as file:
             header_size, checksum = _read_prefix(path, file)
-            # Copy-on-write, so that kernels see the same writable type as for a fresh model.
-            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+            data = _content(file)
     except OSError as error:
         raise BadInput(f"{path} cannot be read: {error.strerror}. Check the path.") from None
     if xxh3_64(memoryview(data)[_PREFIX.size :]).intdigest() != checksum:
@@ -80,6 +82,16 @@ def read_container(path: Path) -> tuple[dict[str, Any], Arrays]:
         return dict(header["meta"]), arrays
     except (AttributeError, KeyError, OverflowError, TypeError, ValueError):
         raise damaged(path, "its header cannot be read") from None
+
+
+def _content(file: BufferedReader) -> mmap.mmap:
+    if _MAPS_FILES:
+        # Copy-on-write, so that kernels see the same writable type as for a fresh model.
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+    data = mmap.mmap(-1, file.seek(0, 2))
+    file.seek(0)
+    file.readinto(data)
+    return data
 
 
 def _read_prefix(path: Path, file: BinaryIO) -> tuple[int, int]:

@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from phrasewright import BadInput
-from phrasewright.batch.jobs import as_keys, read_jobs
+from phrasewright.batch.jobs import read_jobs
 from phrasewright.batch.progress import Progress
 from phrasewright.cli import phrasewright
 
@@ -79,13 +79,6 @@ def test_no_phrase_names_the_job_and_what_would_work(bench, foxes):
     assert result.exit_code == 1
     assert re.search(r"Job 'b': .*\n  .*max_copy = 3", result.stderr)
     assert not bench.out.exists()
-
-
-def test_flags_are_respelled_as_keys():
-    assert (
-        as_keys("Use --fragment, -n 5 or --max-copy, not --workers 2 or a-n.")
-        == "Use fragment = true, n = 5 or max_copy, not --workers 2 or a-n."
-    )
 
 
 def test_time_left_ignores_start_up_and_earlier_runs():
