@@ -16,10 +16,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks.common import print_table
-from corpora.melody.abc_fields import key_note
-from corpora.melody.charset import score_text
-from corpora.melody.keys import find_tonic
-from corpora.melody.midi import is_midi
+from corpora.melody.formats.abc_fields import key_note
+from corpora.melody.formats.charset import score_text
+from corpora.melody.line.keys import find_tonic
+from corpora.melody.formats.midi import is_midi
 from corpora.melody.notes import TICKS_PER_BEAT, Note, parse_note
 from corpora.melody.reading import read_tunes
 from corpora.sources.folk_sample import sample_files

@@ -6,15 +6,18 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from corpora.errors import CorpusError
-from corpora.melody.abc_tunes import is_abc, read_abc
-from corpora.melody.charset import score_text
-from corpora.melody.keys import to_common_key
-from corpora.melody.midi import is_midi, read_midi
-from corpora.melody.musicxml import read_musicxml
+from corpora.melody.formats.abc_book import is_abc
+from corpora.melody.formats.abc_tunes import read_abc
+from corpora.melody.formats.charset import score_text
+from corpora.melody.formats.midi import is_midi, read_midi
+from corpora.melody.formats.musicxml import read_musicxml
+from corpora.melody.line.bars import barring_of, in_main_key
+from corpora.melody.line.keys import find_key, moved_by, shift_to_common_key
+from corpora.melody.line.lateness import on_the_beat
+from corpora.melody.line.rhythm import quantise
+from corpora.melody.line.tracks import melody_of, no_such_track
 from corpora.melody.notes import tick_token
 from corpora.melody.piece import DRUM_NOTES, Piece
-from corpora.melody.rhythm import quantise
-from corpora.melody.topline import top_line
 
 MAX_FILE_BYTES = 32_000_000
 
@@ -29,6 +32,7 @@ _HEAD_BYTES = 8192
 class Tune(NamedTuple):
     title: str
     tokens: list[str]
+    barring: bytes  # a packed `Barring` for each token
 
 
 def is_melody(name: str, data: bytes) -> bool:
@@ -37,26 +41,35 @@ def is_melody(name: str, data: bytes) -> bool:
 
 
 def read_tunes(
-    name: str, data: bytes, *, transpose: bool = True
+    name: str, data: bytes, *, transpose: bool = True, track: str | None = None
 ) -> tuple[list[Tune], Counter[str]]:
-    """The top line of each tune in a file, and counts of what was dropped or mended on the way.
+    """The melody of each tune in a file, and counts of what was dropped, mended or inferred.
 
     With `transpose`, each tune has its key note on C. Raises CorpusError if there is no tune.
     """
     remarks: Counter[str] = Counter()
-    tunes = []
+    tunes, untracked = [], []
     for piece in _read_pieces(name, data, remarks):
-        parts = [part for part in piece.parts if part]
+        parts = [part for part in piece.parts if part.sounds]
         if not parts:
             remarks["tunes with no notes skipped"] += 1
             continue
-        line = top_line(parts)
-        remarks["notes dropped below the top line"] += sum(map(len, parts)) - len(line)
-        steps = quantise(line, piece.start, piece.end, remarks)
-        if transpose:
-            steps = to_common_key(steps, remarks)
-        title = piece.title or PurePath(name).stem
-        tunes.append(Tune(title, [tick_token(*step) for step in steps]))
+        if not (melody := melody_of(parts, track, remarks)):
+            remarks["tunes without the --track asked for skipped"] += 1
+            untracked = parts
+            continue
+        line, part = melody
+        line = on_the_beat(line, remarks) if piece.played else line
+        steps, times = quantise(line, piece, remarks)
+        key = find_key(in_main_key(steps, times, part), part.key)
+        if part.key and part.key.tonic != key.tonic:
+            remarks["tunes whose notes suggest another key note than their signature"] += 1
+        shift = shift_to_common_key(steps, key) if transpose else 0
+        barring = barring_of(steps, times, piece, part, (key.mode, shift), remarks)
+        tokens = [tick_token(*step) for step in moved_by(steps, shift, remarks)]
+        tunes.append(Tune(piece.title or PurePath(name).stem, tokens, barring))
+    if not tunes and untracked:
+        raise no_such_track(name, track, untracked)
     if not tunes:
         found = "no notes, only drums" if remarks[DRUM_NOTES] else "no notes"
         hint = " below a K: line" if _format(name, data) == "abc" else ""

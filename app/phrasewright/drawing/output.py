@@ -44,7 +44,7 @@ def encode(
     from phrasewright.drawing.describing import describe, texts
 
     if format == "midi":
-        from corpora.melody.midi_writing import to_midi
+        from corpora.melody.notation.midi import to_midi
 
         yield to_midi(
             [text.split() for draws in batches for text in texts(distribution, draws.paths)]

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import pytest
 
-from corpora.melody.midi_writing import to_midi
+from corpora.melody.notation.midi import to_midi
 from corpora.melody.notes import Note, matches, note_token, transposed
 from corpora.melody.reading import read_tunes
 from corpora.sources.folk_sample import sample_files

@@ -9,7 +9,7 @@ import mido
 import pytest
 
 from corpora.errors import CorpusError
-from corpora.melody.midi_writing import to_midi
+from corpora.melody.notation.midi import to_midi
 from corpora.melody.notes import Note, note_token, timed_notes
 from corpora.melody.reading import is_melody, read_tunes
 from corpora.options import ReadOptions

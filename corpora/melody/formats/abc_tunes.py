@@ -9,15 +9,13 @@ from collections import Counter
 from collections.abc import Iterator
 from copy import deepcopy
 
-from corpora.melody.abc_fields import ACCIDENTAL
-from corpora.melody.abc_voice import LENGTH, NOTE, Voice
+from corpora.melody.formats.abc_book import split_tunes
+from corpora.melody.formats.abc_fields import ACCIDENTAL, FIELD, part_order
+from corpora.melody.formats.abc_voice import LENGTH, NOTE, Voice
 from corpora.melody.piece import DRUM_NOTES, GRACE_NOTES, Piece
 
-_FIELD = re.compile(r"([A-Za-z+]):(?![|:])\s*(.*)")
 _COMMENT = re.compile(r"(?<!\\)%.*")
 _DRUM_CHANNEL = re.compile(r"%%MIDI\s+channel\s+10\b")
-_TUNE_START = re.compile(r"^[ \t]*X:[ \t]*[0-9]+[ \t]*(?:%.*)?$", re.MULTILINE)
-_KEY_LINE = re.compile(r"^[ \t]*K:[ \t]*(?:[A-H]|none)", re.MULTILINE)
 _SYMBOL = re.compile(
     rf"""
       (?P<note>(?:{ACCIDENTAL})?[A-Ga-g][,'’]*{LENGTH})
@@ -38,25 +36,13 @@ _SYMBOL = re.compile(
     re.VERBOSE,
 )
 _ANNOTATION = re.compile(r'"[^"]*"|![^!]*!')
-
-
-def is_abc(text: str) -> bool:
-    """Whether the text has the two fields that every tune must have."""
-    return bool(_TUNE_START.search(text) and _KEY_LINE.search(text))
+_PROSE = re.compile(r"[h-tw]")
 
 
 def read_abc(text: str, remarks: Counter[str]) -> Iterator[Piece]:
-    """The tunes of a file. Fields above the first `X:` apply to all of them."""
-    blocks: list[list[str]] = [[]]
-    for line in map(str.strip, text.splitlines()):
-        if line.startswith("X:"):
-            blocks.append([])
-        else:
-            blocks[-1].append(line)
-    shared = {line[0]: line for line in blocks[0] if line.startswith(("L:", "M:"))}
-    for block in blocks[1:] or blocks:
+    for lines in split_tunes(text):
         tune = _Tune(remarks)
-        for line in [*shared.values(), *block]:
+        for line in lines:
             tune.read_line(line)
         yield tune.piece()
 
@@ -69,6 +55,7 @@ class _Tune:
         self._declared: dict[str, str] = {}
         self._voices: dict[str, Voice] = {}
         self._voice_name = ""
+        self._order = self._part = ""
         self._in_body = False
         self._after_blank = False
 
@@ -77,8 +64,10 @@ class _Tune:
             self._after_blank = self._in_body
         elif _DRUM_CHANNEL.match(line) and self._in_body:
             self._voice().is_drum = True
+        elif line.startswith("%%propagate"):
+            self._set_field("I", line[2:])
         line = _COMMENT.sub("", line).strip()
-        if field := _FIELD.match(line):
+        if field := FIELD.match(line):
             self._set_field(field[1], field[2])
         # A blank line ends a tune and prose may follow, but people also leave one between strains.
         elif line and self._in_body and (not self._after_blank or _is_music(line)):
@@ -86,11 +75,13 @@ class _Tune:
 
     def piece(self) -> Piece:
         parts = []
-        for voice in self._voices.values():
+        numbers = {name: n for n, name in enumerate(self._declared | self._voices, 1)}
+        for name, voice in self._voices.items():
+            part = voice.part(numbers[name], name, self._order)
             if voice.is_drum:
-                self._remarks[DRUM_NOTES] += len(voice.sounds())
+                self._remarks[DRUM_NOTES] += len(part.sounds)
             else:
-                parts.append(voice.sounds())
+                parts.append(part)
         return Piece(self._title, parts)
 
     def _voice(self) -> Voice:
@@ -98,11 +89,17 @@ class _Tune:
         if name not in self._voices:
             self._voices[name] = deepcopy(self._header, {id(self._remarks): self._remarks})
             self._voices[name].set_field("V", self._declared.get(name, ""))
+        self._voices[name].repeats.enter_part(self._part)
         return self._voices[name]
 
     def _set_field(self, letter: str, value: str) -> None:
         if letter == "T":
             self._title = self._title or value
+        elif letter == "P" and not self._in_body:
+            self._order = part_order(value) or self._order
+        elif letter == "P":
+            if self._order and re.match(r"[A-Z]\b", value):
+                self._part = value[0]
         elif letter == "V":
             name, _, settings = value.partition(" ")
             if self._in_body:
@@ -143,7 +140,7 @@ class _Tune:
                 case "tuplet":
                     voice.start_tuplet(text)
                 case "ending":
-                    voice.start_ending(text)
+                    voice.repeats.start_ending(text)
                 case "field":
                     self._set_field(text[0], text[2:].strip())
                     voice = self._voice()
@@ -156,5 +153,6 @@ class _Tune:
 
 
 def _is_music(line: str) -> bool:
+    """Whether it has a bar line, and none of the letters that only prose or a rare ornament has."""
     kinds = {symbol.lastgroup for symbol in _SYMBOL.finditer(line)}
-    return "bar" in kinds and "unknown" not in kinds
+    return "bar" in kinds and "unknown" not in kinds and not _PROSE.search(_SYMBOL.sub("", line))

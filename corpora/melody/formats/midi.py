@@ -7,14 +7,18 @@ exclusive message, and mido refuses that file and any with a chunk it does not k
 from bisect import bisect_right
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
+from operator import itemgetter
 
 from corpora.errors import CorpusError
-from corpora.melody.piece import DRUM_NOTES, UNPLAYABLE_NOTES, Piece, Sound
+from corpora.melody.formats.charset import score_text
+from corpora.melody.piece import DRUM_NOTES, UNPLAYABLE_NOTES, Part, Piece, Sound
+from corpora.melody.signatures import MODES, Key, Meter
 
 # The markers that `to_midi` puts around each phrase. MIDI has no rests, so without them a rest at
 # either end of a phrase would be lost.
 PHRASE_START = "Phrase start"
 PHRASE_END = "Phrase end"
+MODE = "Mode: "  # begins a marker that names what a key signature cannot: dorian, say
 
 _RIFF_HEADER = 20  # bytes before the MIDI data in a Windows .rmi file
 _INDEPENDENT_TRACKS = b"\x00\x02"  # format 2
@@ -23,8 +27,9 @@ _NOTE_OFF, _NOTE_ON, _CONTROL, _PROGRAM, _PRESSURE = 0x80, 0x90, 0xB0, 0xC0, 0xD
 _SYSTEM, _META = 0xF0, 0xFF
 _WITH_LENGTH = (0xF0, 0xF7, _META)
 _SYSTEM_DATA_BYTES = {0xF1: 1, 0xF2: 2, 0xF3: 1}
-_MARKER, _END_OF_TRACK = 0x06, 0x2F
+_NAME, _MARKER, _END_OF_TRACK, _METER, _KEY = 0x03, 0x06, 0x2F, 0x58, 0x59
 _ALL_NOTES_OFF = (120, 123)  # controllers
+_time = itemgetter(0)
 
 
 def is_midi(data: bytes) -> bool:
@@ -43,23 +48,36 @@ def read_midi(name: str, data: bytes, remarks: Counter[str]) -> list[Piece]:
             "Export or download it again."
         ) from None
     if data[8:10] == _INDEPENDENT_TRACKS:
-        return [Piece("", list(track.parts.values())) for track in tracks]
-    parts = [part for track in tracks for part in track.parts.values()]
+        return [_piece([track], number) for number, track in enumerate(tracks, 1)]
     starts, ends = (
         sorted(time for track in tracks for time in track.markers[text.encode()])
         for text in (PHRASE_START, PHRASE_END)
     )
     if starts and len(starts) == len(ends):
-        return _split_phrases(parts, starts, ends)
-    return [Piece("", parts)]
+        return _split_phrases(tracks, starts, ends)
+    return [_piece(tracks, 1)]
+
+
+def _piece(tracks: list["_Track"], first_number: int) -> Piece:
+    key = min((stated for track in tracks for stated in track.keys), key=_time, default=(0, None))
+    parts = [
+        Part(sounds, number, track.names[:1], key=key[1])
+        for number, track in enumerate(tracks, first_number)
+        for sounds in track.parts.values()
+    ]
+    meters = sorted((stated for track in tracks for stated in track.meters), key=_time)
+    return Piece("", parts, meters=meters, played=True)
 
 
 class _Track:
-    """The notes of one track by channel, and the times of its markers by their text."""
+    """The notes of one track by channel, its signatures, and its markers' times by their text."""
 
     def __init__(self, ticks_per_beat: float, remarks: Counter[str]) -> None:
         self.parts: dict[int, list[Sound]] = defaultdict(list)
         self.markers: dict[bytes, list[float]] = defaultdict(list)
+        self.names: list[str] = []
+        self.meters: list[tuple[float, Meter]] = []
+        self.keys: list[tuple[float, Key]] = []
         self._ticks_per_beat = ticks_per_beat
         self._remarks = remarks
         self._held: dict[int, dict[int, deque[float]]] = defaultdict(lambda: defaultdict(deque))
@@ -80,8 +98,7 @@ class _Track:
             if status in _WITH_LENGTH:
                 kind = events[place] if status == _META else None
                 size, place = _read_number(events, place + (status == _META))
-                if kind == _MARKER:
-                    self.markers[events[place : place + size]].append(now)
+                self._note_meta(kind, events[place : place + size], now)
                 closed = kind == _END_OF_TRACK
                 place += size
             elif status >= _SYSTEM:
@@ -94,6 +111,20 @@ class _Track:
         for channel in self._held:
             self._silence(channel, now)
         return closed
+
+    def _note_meta(self, kind: int | None, data: bytes, now: float) -> None:
+        if kind == _MARKER:
+            self.markers[data].append(now)
+            mode = data.removeprefix(MODE.encode()).decode("latin-1")
+            if self.keys and mode in MODES:
+                self.keys[-1] = now, Key.signed(self.keys[-1][1].sharps, mode)
+        elif kind == _NAME and data:
+            self.names.append(" ".join(score_text(data.strip(b"\0")).split()))
+        elif kind == _METER and len(data) > 1 and (meter := Meter.of(data[0], 2 ** data[1])):
+            self.meters.append((now, meter))
+        elif kind == _KEY and len(data) > 1:
+            sharps = int.from_bytes(data[:1], signed=True)
+            self.keys.append((now, Key.signed(sharps, "minor" if data[1] else "major")))
 
     def _play(self, status: int, key: int, value: int, now: float) -> None:
         kind, channel = status & 0xF0, status & 0x0F
@@ -163,13 +194,19 @@ def _read_number(events: bytes, place: int) -> tuple[int, int]:
     return number | byte, place + 1
 
 
-def _split_phrases(parts: list[list[Sound]], starts: list[float], ends: list[float]) -> list[Piece]:
+def _split_phrases(tracks: list[_Track], starts: list[float], ends: list[float]) -> list[Piece]:
+    whole = _piece(tracks, 1)
+    keys = sorted((stated for track in tracks for stated in track.keys), key=_time)
     phrases: list[dict[int, list[Sound]]] = [{} for _ in starts]
-    for number, part in enumerate(parts):
-        for sound in part:
+    for index, part in enumerate(whole.parts):
+        for sound in part.sounds:
             phrase = phrases[max(0, bisect_right(starts, sound[0]) - 1)]
-            phrase.setdefault(number, []).append(sound)
-    return [
-        Piece("", list(phrase.values()), start, end)
-        for phrase, start, end in zip(phrases, starts, ends, strict=True)
-    ]
+            phrase.setdefault(index, []).append(sound)
+    pieces = []
+    for phrase, start, end in zip(phrases, starts, ends, strict=True):
+        stated = bisect_right(keys, start, key=_time)
+        key = keys[stated - 1][1] if stated else None
+        parts = [whole.parts[i]._replace(sounds=sounds, key=key) for i, sounds in phrase.items()]
+        stated = bisect_right(whole.meters, start, key=_time)
+        pieces.append(Piece("", parts, start, end, whole.meters[max(stated - 1, 0) : stated]))
+    return pieces

@@ -18,19 +18,20 @@ _MAX_PARTS = 128  # the lowest parts beyond these are not tried, as each costs a
 _ACCOMPANIMENT_DEPTH = 7  # semitones below the middle of the line
 
 
-def top_line(parts: list[list[Sound]]) -> list[Sound]:
-    """The melody, in order and without overlaps. No part may be empty."""
+def top_line(parts: list[list[Sound]]) -> tuple[list[Sound], int]:
+    """The melody, in order and without overlaps, and which part leads it. None may be empty."""
     lines = [_line_of_part(part) for part in parts]
     if len(lines) == 1:
-        return lines[0]
+        return lines[0], 0
     enough = _MELODY_SHARE * max(map(_sounding_time, lines))
-    lines.sort(key=lambda line: (_sounding_time(line) < enough, -_median_pitch(line)))
-    melody = lines[0]
+    ranks = [(_sounding_time(line) < enough, -_median_pitch(line)) for line in lines]
+    leading, *others = sorted(range(len(lines)), key=ranks.__getitem__)
+    melody = lines[leading]
     # A part that plays under the melody accompanies it, and stays out of its rests as well.
-    for line in lines[1:_MAX_PARTS]:
+    for line in map(lines.__getitem__, others[:_MAX_PARTS]):
         if _time_together(melody, line) < _SHARED_TIME * _sounding_time(line):
             melody = _skyline(melody + line)
-    return melody
+    return melody, leading
 
 
 def _line_of_part(part: list[Sound]) -> list[Sound]:

@@ -10,9 +10,10 @@ from typing import Any
 from xml.etree import ElementTree
 
 from corpora.errors import CorpusError, missing_extra
-from corpora.melody.charset import score_text
+from corpora.melody.formats.charset import score_text
 from corpora.melody.notes import PITCHES
-from corpora.melody.piece import DRUM_NOTES, GRACE_NOTES, Piece, Sound
+from corpora.melody.piece import DRUM_NOTES, GRACE_NOTES, Bar, Part, Piece, Sound, main_key
+from corpora.melody.signatures import MODES, Key, Meter
 
 MAX_XML_BYTES = 32_000_000
 _MAX_PASSES = 64
@@ -29,13 +30,18 @@ def read_musicxml(name: str, data: bytes, remarks: Counter[str]) -> list[Piece]:
     try:
         root = _parse_xml(_unzip(name, data) if data.startswith(b"PK") else data, "score-partwise")
         _check_counts(root)
+        _silence_cues(root, remarks)
+        for part in root.iterfind("part"):
+            _open_repeats(part)
         with warnings.catch_warnings(action="ignore"):
             importer: Any = MusicXMLImporter()  # type: ignore[no-untyped-call]
             # The staves of a piano part go to the importer's own stream, whichever one is filled.
             score = importer.stream
             importer.xmlRootToScore(root, score)
             expand = all(_passes(part) <= _MAX_PASSES for part in root.iterfind("part"))
-            parts = [_sounds(_as_played(part, expand, remarks), remarks) for part in score.parts]
+            parts = [
+                _part(part, number, expand, remarks) for number, part in enumerate(score.parts, 1)
+            ]
     except CorpusError:
         raise
     except Exception as error:  # zipfile and music21 meet bad input with errors of every type
@@ -90,6 +96,43 @@ def _check_counts(root: ElementTree.Element) -> None:
                 raise ValueError(f"<{element.tag}> counts past {_MAX_COUNT}")
 
 
+def _silence_cues(root: ElementTree.Element, remarks: Counter[str]) -> None:
+    """A cue note shows what someone else plays. It takes its time, as a rest."""
+    for measure in root.iter("measure"):
+        for note in measure.findall("note[cue]"):
+            remarks["cue notes left out"] += note.find("rest") is None
+            if note.find("chord") is not None or note.find("grace") is not None:
+                measure.remove(note)
+                continue
+            note[:] = [
+                ElementTree.Element("rest"),
+                *(child for child in note if child.tag in ("duration", "voice", "staff")),
+            ]
+
+
+def _open_repeats(part: ElementTree.Element) -> None:
+    """Give a forward repeat to each strain that only has its backward one.
+
+    Such a strain begins after the one before it. music21 would go back to the first bar.
+    """
+    strain, depth, later_ending = None, 0, False
+    for measure in part.iterfind("measure"):
+        strain = measure if strain is None else strain
+        signs = {repeat.get("direction") for repeat in measure.iter("repeat")}
+        endings = {end.get("type"): end.get("number", "") for end in measure.iter("ending")}
+        if "start" in endings:
+            later_ending = not endings["start"].startswith("1")
+        depth += "forward" in signs
+        if "backward" in signs and not later_ending:
+            if not depth:
+                line = ElementTree.Element("barline", location="left")
+                ElementTree.SubElement(line, "repeat", direction="forward")
+                strain.insert(0, line)
+            depth = max(depth - 1, 0)
+        if "backward" in signs or (later_ending and endings.keys() - {"start"}):
+            strain, later_ending = None, False
+
+
 def _passes(part: ElementTree.Element) -> int:
     """A bound on how often the part's repeats, which may nest, play any one bar."""
     inner = [1]  # for each open repeat, the most passes of any repeat inside it
@@ -102,10 +145,36 @@ def _passes(part: ElementTree.Element) -> int:
     return max(inner)
 
 
+def _part(written: Any, number: int, expand: bool, remarks: Counter[str]) -> Part:
+    written.toSoundingPitch(inPlace=True)
+    measures = list(written.getElementsByClass("Measure"))
+    # Playing out repeats copies bars and drops their repeat signs, so each is marked beforehand.
+    meter = key = None
+    opens = True
+    for measure in measures:
+        if time := measure.timeSignature:
+            meter = Meter.of(time.numerator, time.denominator)
+        if (stated := measure.keySignature) is not None and stated.sharps is not None:
+            mode = getattr(stated, "mode", "major").replace("aeolian", "minor")
+            key = Key.signed(stated.sharps, mode if mode in MODES else "major")
+        measure.editorial.bar = meter, key, opens or _parts_strains(measure.leftBarline)
+        opens = _parts_strains(measure.rightBarline)
+    played = _as_played(written, expand, remarks)
+    bars = [
+        Bar(float(measure.offset), float(measure.highestTime), *measure.editorial.bar)
+        for measure in played.getElementsByClass("Measure")
+    ]
+    names = [written.partName] if written.partName else []
+    return Part(_sounds(played, remarks), number, names, bars, main_key(bars))
+
+
+def _parts_strains(line: Any) -> bool:
+    return line is not None and line.type in ("double", "final", "heavy-light", "heavy-heavy")
+
+
 def _as_played(part: Any, expand: bool, remarks: Counter[str]) -> Any:
     from music21.exceptions21 import Music21Exception
 
-    part.toSoundingPitch(inPlace=True)
     if not part.recurse().getElementsByClass("RepeatMark"):
         return part
     if expand:

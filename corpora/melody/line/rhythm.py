@@ -5,11 +5,12 @@ already on the grid of ticks is kept as written; a performance is moved to a coa
 """
 
 from collections import Counter
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 from math import ceil, floor
+from statistics import median
 
 from corpora.melody.notes import MAX_BEATS, TICKS_PER_BEAT
-from corpora.melody.piece import Sound
+from corpora.melody.piece import Piece, Sound
 
 Step = tuple[int | None, int]
 """A pitch, or None for a rest, and its duration in ticks."""
@@ -20,18 +21,23 @@ _DIVISION_COSTS = {2: 0.0, 4: 0.03, 3: 0.05, 6: 0.09, 8: 0.1}  # in beats of tim
 _BREATH = 0.3  # beats; a shorter silence is articulation, not a rest
 _BREATH_SHARE = 0.25  # as is a silence that takes less than this of a note's time
 _LATE_RELEASE = 0.06  # beats
+_SHORTEST_GATE = 0.55  # of a note's time; where notes are held for less, they are written so
+_GATE_SLACK = 0.03
 
 
 def quantise(
-    line: list[Sound], start: float | None, end: float | None, remarks: Counter[str]
-) -> list[Step]:
-    """The notes of a line and the rests between them, and those out to `start` and `end`.
+    line: list[Sound], piece: Piece, remarks: Counter[str]
+) -> tuple[list[Step], list[int]]:
+    """The notes of a line and the rests between and around them, and the tick at which each starts.
 
     No note is lost or has zero length, and no rest follows a rest.
     """
-    onsets, releases = _onsets([sound[0] for sound in line]), _releases(line)
+    start, end = piece.start, piece.end
+    onsets = _onsets([sound[0] for sound in line])
+    releases = _releases(line, _gate(line) if piece.played else None)
     steps: list[Step] = []
     now = onsets[0] if start is None else min(onsets[0], round(start * TICKS_PER_BEAT))
+    first = now
     limits = [*onsets[1:], releases[-1]]
     for sound, onset, release, limit in zip(line, onsets, releases, limits, strict=True):
         if onset > now:
@@ -42,11 +48,12 @@ def quantise(
         now += ticks
     if end is not None and (silence := round(end * TICKS_PER_BEAT) - now) > 0:
         steps.append((None, silence))
+    times = list(accumulate((ticks for _, ticks in steps[:-1]), initial=first))
     longest = MAX_BEATS * TICKS_PER_BEAT
     if too_long := sum(ticks > longest for _, ticks in steps):
         remarks[f"notes and rests shortened to {MAX_BEATS} beats"] += too_long
         steps = [(pitch, min(ticks, longest)) for pitch, ticks in steps]
-    return steps
+    return steps, times
 
 
 def _written_ticks(times: list[float]) -> list[int | None]:
@@ -77,20 +84,33 @@ def _misfit(times: list[float], division: int) -> float:
     return _DIVISION_COSTS[division] + error + collisions
 
 
-def _releases(line: list[Sound]) -> list[int]:
+def _gate(line: list[Sound]) -> float | None:
+    """The share of its time for which a note is held, if most are let go a little early."""
+    shares = []
+    for (start, end, _), (following, _, _) in pairwise(line):
+        share = (end - start) / max(following - start, end - start)
+        if share < 1 - _GATE_SLACK and (share > _SHORTEST_GATE or following - end < _BREATH):
+            shares.append(share)
+    return median(shares) if 2 * len(shares) >= len(line) > 2 else None
+
+
+def _releases(line: list[Sound], gate: float | None) -> list[int]:
     """Where each note ends on paper, in ticks. This may be past the next onset."""
-    written = _written_ticks([sound[1] for sound in line])
+    if gate:
+        breath = max(_BREATH_SHARE, 1 - max(gate, _SHORTEST_GATE) + _GATE_SLACK)
+        return [_played_release(line, index, breath) for index in range(len(line))]
     return [
-        _played_release(line, index) if tick is None else tick for index, tick in enumerate(written)
+        _played_release(line, index, _BREATH_SHARE) if tick is None else tick
+        for index, tick in enumerate(_written_ticks([sound[1] for sound in line]))
     ]
 
 
-def _played_release(line: list[Sound], index: int) -> int:
+def _played_release(line: list[Sound], index: int, breath_share: float) -> int:
     """Players let go early: a note fills a short silence, and is rounded up before a long one."""
     start, end, _ = line[index]
     if index + 1 < len(line):
         following = line[index + 1][0]
-        if following - end < max(_BREATH, _BREATH_SHARE * (following - start)):
+        if following - end < max(_BREATH, breath_share * (following - start)):
             return ceil(following) * TICKS_PER_BEAT
     division = 2 if end - start > _BREATH else 4
     released = max(end - _LATE_RELEASE, start + 0.5 / division)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from corpora.errors import CorpusError
-from corpora.melody.midi import PHRASE_END, PHRASE_START
+from corpora.melody.formats.midi import PHRASE_END, PHRASE_START
 from corpora.melody.notes import parse_note
 
 _DIVISION = 480  # MIDI ticks in a beat

@@ -1,0 +1,1 @@
+"""The bytes of a file to pieces, with a reader for each format."""

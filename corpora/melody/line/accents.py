@@ -1,0 +1,66 @@
+"""Infer a meter and its bar lines from the notes, where a file has none.
+
+Figures return after a whole number of bars, which tells a bar's length. Long notes fall on strong
+beats, which tells where it begins and how it is divided.
+"""
+
+from collections import Counter
+
+from corpora.melody.line.rhythm import Step
+from corpora.melody.notes import TICKS_PER_BEAT
+from corpora.melody.signatures import COMMON_TIME, Meter
+
+_WALTZ, _JIG, _SLIP_JIG = Meter(3, 4), Meter(6, 8), Meter(9, 8)
+_PRIORS = {COMMON_TIME: 1.1, _WALTZ: 1.0, _SLIP_JIG: 0.95}
+_RETURNS = (1, 2, 4, 8)  # bars after which a figure tends to come again
+_BENEFIT_OF_DOUBT = 4  # notes
+_EIGHTH = TICKS_PER_BEAT // 2
+_PICKUP_COST = 0.5  # of the fit, for a pickup of a whole bar
+# How much better other bar lines must fit than a file's own, if its first note is on one or not.
+_TRUST, _PICKUP_TRUST = 1.08, 2.0
+
+
+def infer_meter(steps: list[Step], times: list[int]) -> Meter:
+    notes = set(zip(times, steps, strict=True))
+
+    def returns(meter: Meter) -> float:
+        lags = [bars * meter.ticks for bars in _RETURNS]
+        again = sum((time + lag, step) in notes for time, step in notes for lag in lags)
+        again += _BENEFIT_OF_DOUBT * (meter == COMMON_TIME)
+        # How well the accents fit decides for a tune that repeats nothing.
+        return _PRIORS[meter] * (again / len(notes) + _best_fit(steps, times, meter)[0])
+
+    meter = max(_PRIORS, key=returns)
+    if meter != _WALTZ:
+        return meter
+    return max(_JIG, _WALTZ, key=lambda meter: _best_fit(steps, times, meter)[0])
+
+
+def infer_bar_line(steps: list[Step], times: list[int], meter: Meter, own: int) -> int:
+    """The time of a bar line: `own`, where the file has one, unless the accents are against it."""
+    return _best_fit(steps, times, meter, own)[1]
+
+
+def _best_fit(steps: list[Step], times: list[int], meter: Meter, own: int = 0) -> tuple[float, int]:
+    """The share of accent on strong beats, beyond an even spread, at the best bar line."""
+    bar = meter.ticks
+    accents: Counter[int] = Counter()
+    for time, (pitch, ticks) in zip(times, steps, strict=True):
+        if pitch is not None:
+            accents[(time - own) % bar] += min(ticks, bar // 2) ** 2
+    strengths = dict.fromkeys(range(0, bar, meter.step), 0.6) | {0: 1.0}
+    if meter.pulses == 4 or (meter.compound and meter.pulses == 12):
+        strengths[bar // 2] = 0.8
+    even = sum(strengths.values()) / max(bar // _EIGHTH, len(strengths))
+
+    def fit(line: int) -> float:
+        on_beats = sum(accents[(line + at) % bar] * strength for at, strength in strengths.items())
+        return on_beats / accents.total()
+
+    def likelihood(line: int) -> float:
+        pickup = (own + line - times[0]) % bar
+        trust = 1 if line else _PICKUP_TRUST if pickup else _TRUST
+        return fit(line) * trust * (1 - _PICKUP_COST * pickup / bar)
+
+    line = max([0, *accents], key=likelihood)
+    return fit(line) - even, own + line

@@ -1,0 +1,1 @@
+"""Melodies to files that people play and read."""
