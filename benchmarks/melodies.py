@@ -16,10 +16,10 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from benchmarks.common import print_table
-from corpora.melody.formats.abc_fields import key_note
+from corpora.melody.formats.abc_fields import stated_key
 from corpora.melody.formats.charset import score_text
-from corpora.melody.line.keys import find_tonic
 from corpora.melody.formats.midi import is_midi
+from corpora.melody.line.keys import find_key
 from corpora.melody.notes import TICKS_PER_BEAT, Note, parse_note
 from corpora.melody.reading import read_tunes
 from corpora.sources.folk_sample import sample_files
@@ -71,7 +71,8 @@ def keyed_tunes(files: Files) -> Iterator[tuple[int, list[Note]]]:
     for name, data in files:
         if name.endswith(".abc"):
             for text in re.split(r"(?m)^(?=X:)", score_text(data))[1:]:
-                stated, *others = {key_note(key) for key in re.findall(r"(?m)^K:\s*(.*)", text)}
+                keys = map(stated_key, re.findall(r"(?m)^K:\s*(.*)", text))
+                stated, *others = {key and key.tonic for key in keys}
                 if stated is not None and not others:
                     (tune,), _ = read_tunes(name, text.encode(), transpose=False)
                     yield stated, [parse_note(token) for token in tune.tokens]
@@ -83,7 +84,7 @@ def key_rows(collections: dict[str, Files]) -> Iterator[list[object]]:
             ours = peer = 0
             for stated, notes in tunes:
                 steps = [(pitch, int(beats * TICKS_PER_BEAT)) for pitch, beats in notes]
-                ours += find_tonic(steps) == stated
+                ours += find_key(steps).tonic == stated
                 peer += music21_tonic(notes) == stated
             yield [label, f"{len(tunes):,}", f"{ours / len(tunes):.1%}", f"{peer / len(tunes):.1%}"]
 

@@ -19,6 +19,7 @@ class Barring(NamedTuple):
 
 
 pack = struct.Struct("<HBBBBh").pack
+UNKNOWN = pack(0, 0, 0, 0, 0, 0)
 FIELDS = list(zip(Barring._fields, ["<u2", "u1", "u1", "u1", "u1", "<i2"], strict=True))
 """The same layout, as a NumPy type."""
 

@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import accumulate
 from pathlib import PurePath
 from typing import NamedTuple
 
 from corpora.errors import CorpusError
+from corpora.melody.barring import UNKNOWN
 from corpora.melody.formats.abc_book import is_abc
 from corpora.melody.formats.abc_tunes import read_abc
 from corpora.melody.formats.charset import score_text
@@ -16,8 +18,8 @@ from corpora.melody.line.keys import find_key, moved_by, shift_to_common_key
 from corpora.melody.line.lateness import on_the_beat
 from corpora.melody.line.rhythm import quantise
 from corpora.melody.line.tracks import melody_of, no_such_track
-from corpora.melody.notes import tick_token
-from corpora.melody.piece import DRUM_NOTES, Piece
+from corpora.melody.notes import TICKS_PER_BEAT, TONIC, parse_note, tick_token
+from corpora.melody.piece import DRUM_NOTES, Part, Piece
 
 MAX_FILE_BYTES = 32_000_000
 
@@ -75,6 +77,18 @@ def read_tunes(
         hint = " below a K: line" if _format(name, data) == "abc" else ""
         raise CorpusError(f"{name} has {found}. Use a file with a melody{hint}.")
     return tunes, +remarks
+
+
+def typed_barring(tokens: list[str], remarks: Counter[str]) -> bytes:
+    """The bars of typed notes. These stay at their pitch, so only those in C have a mode."""
+    steps = [(pitch, int(beats * TICKS_PER_BEAT)) for pitch, beats in map(parse_note, tokens)]
+    if all(pitch is None for pitch, _ in steps):
+        return UNKNOWN * len(steps)
+    key, times = find_key(steps), [0, *accumulate(ticks for _, ticks in steps[:-1])]
+    if key.tonic != TONIC:
+        remarks["typed tunes that are not in C, which --bars and write leave out"] += 1
+        return UNKNOWN * len(steps)
+    return barring_of(steps, times, Piece("", []), Part([], 1), (key.mode, 0), remarks)
 
 
 def _read_pieces(name: str, data: bytes, remarks: Counter[str]) -> Iterable[Piece]:

@@ -157,7 +157,8 @@ def _part(written: Any, number: int, expand: bool, remarks: Counter[str]) -> Par
         if (stated := measure.keySignature) is not None and stated.sharps is not None:
             mode = getattr(stated, "mode", "major").replace("aeolian", "minor")
             key = Key.signed(stated.sharps, mode if mode in MODES else "major")
-        measure.editorial.bar = meter, key, opens or _parts_strains(measure.leftBarline)
+        opens = opens or _parts_strains(measure.leftBarline)
+        measure.editorial.bar = meter, key, opens and not measure.getSpannerSites("RepeatBracket")
         opens = _parts_strains(measure.rightBarline)
     played = _as_played(written, expand, remarks)
     bars = [

@@ -15,9 +15,10 @@ _PRIORS = {COMMON_TIME: 1.1, _WALTZ: 1.0, _SLIP_JIG: 0.95}
 _RETURNS = (1, 2, 4, 8)  # bars after which a figure tends to come again
 _BENEFIT_OF_DOUBT = 4  # notes
 _EIGHTH = TICKS_PER_BEAT // 2
-_PICKUP_COST = 0.5  # of the fit, for a pickup of a whole bar
-# How much better other bar lines must fit than a file's own, if its first note is on one or not.
-_TRUST, _PICKUP_TRUST = 1.08, 2.0
+_PICKUP_COST = 0.3  # of the fit, for a pickup of a whole bar
+# How much better other bar lines must fit than those that a file implies. Some files begin with
+# a pickup as if it were a bar; one that leaves room for a pickup knows where its bars are.
+_TRUST, _PICKUP_TRUST = 1.15, 2.0
 
 
 def infer_meter(steps: list[Step], times: list[int]) -> Meter:
@@ -36,12 +37,14 @@ def infer_meter(steps: list[Step], times: list[int]) -> Meter:
     return max(_JIG, _WALTZ, key=lambda meter: _best_fit(steps, times, meter)[0])
 
 
-def infer_bar_line(steps: list[Step], times: list[int], meter: Meter, own: int) -> int:
-    """The time of a bar line: `own`, where the file has one, unless the accents are against it."""
-    return _best_fit(steps, times, meter, own)[1]
+def infer_bar_line(steps: list[Step], times: list[int], meter: Meter, own: int | None) -> int:
+    """The time of a bar line: the file's `own`, unless it has none or the accents deny it."""
+    return _best_fit(steps, times, meter, own or 0, 1 if own is None else _TRUST)[1]
 
 
-def _best_fit(steps: list[Step], times: list[int], meter: Meter, own: int = 0) -> tuple[float, int]:
+def _best_fit(
+    steps: list[Step], times: list[int], meter: Meter, own: int = 0, trust: float = 1
+) -> tuple[float, int]:
     """The share of accent on strong beats, beyond an even spread, at the best bar line."""
     bar = meter.ticks
     accents: Counter[int] = Counter()
@@ -59,8 +62,8 @@ def _best_fit(steps: list[Step], times: list[int], meter: Meter, own: int = 0) -
 
     def likelihood(line: int) -> float:
         pickup = (own + line - times[0]) % bar
-        trust = 1 if line else _PICKUP_TRUST if pickup else _TRUST
-        return fit(line) * trust * (1 - _PICKUP_COST * pickup / bar)
+        favour = 1 if line else _PICKUP_TRUST if pickup else trust
+        return fit(line) * favour * (1 - _PICKUP_COST * pickup / bar)
 
     line = max([0, *accents], key=likelihood)
     return fit(line) - even, own + line

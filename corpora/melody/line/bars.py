@@ -111,7 +111,7 @@ def _unwritten(
         stated = {0: part.bars[0].meter}
     if len(set(stated.values())) > 1 or (stated and piece.start is not None):
         return [_Stretch(time, time, meter) for time, meter in stated.items()]
-    own, meter = next(iter(stated.items()), (0, None))
+    own, meter = next(iter(stated), None), next(iter(stated.values()), None)
     if meter is None:
         meter = infer_meter(steps, times)
         remarks[f"tunes with no meter, inferred to be in {meter}"] += 1

@@ -5,6 +5,7 @@ import pytest
 from corpora.errors import CorpusError
 from corpora.melody.notes import parse_note, timed_notes
 from corpora.melody.reading import is_melody, read_tunes
+from tests.corpora.melody.helpers import read_notes
 
 BOOK = """\
 % Two tunes
@@ -28,8 +29,10 @@ TUNES = [("Bourrée", ["G4:1", "F#4:1", "A4:2"]), ("book", ["Bb4:1", "C5:1", "D5
 
 
 def read(body, header="M:4/4\nL:1/4\nK:C"):
-    (tune,), remarks = read_tunes("a.abc", f"X:1\n{header}\n{body}\n".encode(), transpose=False)
-    return " ".join(tune.tokens), remarks
+    [(_, tokens)], remarks = read_notes(
+        "a.abc", f"X:1\n{header}\n{body}\n".encode(), transpose=False
+    )
+    return " ".join(tokens), remarks
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32", "cp1252"])
@@ -37,7 +40,7 @@ def read(body, header="M:4/4\nL:1/4\nK:C"):
 def test_every_tune_of_a_book_is_read(encoding, line_end):
     data = BOOK.replace("\n", line_end).encode(encoding)
     assert is_melody("book.txt", data)
-    assert read_tunes("book.txt", data, transpose=False) == (TUNES, {})
+    assert read_notes("book.txt", data, transpose=False) == (TUNES, {})
 
 
 @pytest.mark.parametrize(
@@ -69,6 +72,11 @@ def test_notation(body, expected):
         ("C ||1 D :|\n[2 E |: F [1 G :| [2 A |]", "CDCEFGFA"),
         ("|: C [1-2,4 D :| [3 E :| F", "CDCDCECDF"),
         ("|: C [1 D :| E", "CDCE"),
+        ("|:: C ::| D |::: E :::|", "CCCDEEEE"),
+        ("|: C |1 D :|2 E | F | G :|", "CDCEFGFG"),
+        ("|: C |1 D :|2 E :|", "CDCE"),
+        ("C |]\n%%begintext\nlearned at a dance\n%%endtext\nD", "CD"),
+        ("C |]\n\nSome play the end as |G G| instead\n\nD |]", "CD"),
     ],
 )
 def test_repeats_are_played_out(body, played):
@@ -83,6 +91,8 @@ def test_repeats_are_played_out(body, played):
         ("A Dorian", "C D E F# G A B"),
         ("Gmix", "C D E F G A B"),
         ("D =c _b", "C D E F# G A Bb"),
+        ("D=c", "C D E F# G A B"),
+        ("Ddor^c", "C# D E F G A B"),
         ("D exp _e", "C D Eb F G A B"),
         ("HP", "C# D E F# G A B"),
         ("none", "C D E F G A B"),
@@ -90,6 +100,43 @@ def test_repeats_are_played_out(body, played):
 )
 def test_key_signatures(key, scale):
     assert read("CDEFGAB", f"L:1/4\nK:{key}")[0] == " ".join(f"{name}4:1" for name in scale.split())
+
+
+@pytest.mark.parametrize(
+    ("order", "played"),
+    [("ABA", "GCCDCC"), ("(AB)2.A0", "GCCDCCD"), ("B3Z", "GDDD"), ("Play twice", "GCCD")],
+)
+def test_parts_are_played_in_the_headers_order(order, played):
+    found, _ = read("G |\nP:A\n|: C :| [P:B] D |]", f"L:1/4\nP:{order}\nK:C")
+    assert found == " ".join(f"{letter}4:1" for letter in played)
+
+
+@pytest.mark.parametrize(
+    ("line", "names"),
+    [
+        ("%%propagate-accidentals octave", "C#4 C5 C#4"),
+        ("I:propagate-accidentals not", "C#4 C5 C4"),
+        ("%%propagate-accidentals pitch", "C#4 C#5 C#4"),
+    ],
+)
+def test_accidentals_reach_as_far_as_the_directive_says(line, names):
+    assert read("^C c C", f"{line}\nL:1/4\nK:C")[0] == " ".join(f"{n}:1" for n in names.split())
+
+
+def test_clefs_and_settings_move_the_sound():
+    header = "L:1/4\nV:S\nV:T clef=treble-8\nK:C"
+    assert read("[V:S] E F |\n[V:T] c d |", header)[0] == "E4:1 F4:1"
+    assert read("C [K:bass+8] C [K:treble] C [K:transpose=-2] C")[0] == "C4:1 C5:1 C4:1 Bb3:1"
+
+
+def test_tunes_without_numbers_are_parted_by_blank_lines():
+    data = b"T:a\nM:4/4\nL:1/4\nK:G\nF G|]\n\nT:b\nM:2/4\nK:Bb\nB c|]\n\nM:6/8\nK:C\nB|]"
+    assert is_melody("tunes.txt", data)
+    assert read_notes("c.abc", data, transpose=False)[0] == [
+        ("a", ["F#4:1", "G4:1"]),
+        ("b", ["Bb4:1/4", "C5:1/4"]),
+        ("c", ["B4:1/2"]),
+    ]
 
 
 def test_the_meter_sets_the_default_length():
@@ -122,7 +169,7 @@ def test_voices_sound_together_and_drums_are_left_out():
 
 def test_a_tune_without_notes_is_skipped_and_a_file_without_any_refused():
     empty = b'X:3\nK:C\n"C"z4|\n'
-    tunes, remarks = read_tunes("book.abc", BOOK.encode() + empty, transpose=False)
+    tunes, remarks = read_notes("book.abc", BOOK.encode() + empty, transpose=False)
     assert (tunes, remarks) == (TUNES, {"tunes with no notes skipped": 1})
     for data in (empty, b"", b"a bad cafe"):
         with pytest.raises(CorpusError, match=r"book\.abc has no notes"):

@@ -6,6 +6,7 @@ import pytest
 from corpora.melody.notation.midi import to_midi
 from corpora.melody.notes import Note, matches, note_token, transposed
 from corpora.melody.reading import read_tunes
+from corpora.melody.signatures import MODES
 from corpora.sources.folk_sample import sample_files
 
 
@@ -41,10 +42,24 @@ def test_the_key_note_lands_on_c(key, body, expected):
     assert tune.tokens == [f"{pitch}:1" for pitch in expected.split()]
 
 
+@pytest.mark.parametrize(
+    ("key", "body", "first", "mode"),
+    [
+        ("Ador", "G B d g | d B G B | c A F A | G B A2", "Bb3", "dorian"),
+        ("Dmix", "G B d c | B G A F | G A B G | A F D2", "F4", "mixolydian"),
+        ("G", "E G B e | B G E F | G E D F | E2 E2", "C4", "minor"),
+        ("C", "D ^F A d | ^c B A ^F | G E ^C E | D4", "C4", "major"),
+    ],
+)
+def test_a_stated_key_is_used_if_the_notes_bear_it_out(key, body, first, mode):
+    (tune,), _ = read_tunes("a.abc", f"X:1\nM:4/4\nL:1/4\nK:{key}\n{body}".encode())
+    assert (tune.tokens[0], list(MODES)[tune.barring[4] - 1]) == (f"{first}:1", mode)
+
+
 def test_notes_moved_out_of_range_come_back_by_octaves():
     tunes, remarks = read_tunes("a.mid", to_midi([["C-1:1", "C-1:1", "C9:1"]]))
     assert tunes[0].tokens == ["C4:1", "C4:1", "C9:1"]
-    assert remarks == {"notes moved by octaves to stay in MIDI's range": 1}
+    assert remarks["notes moved by octaves to stay in MIDI's range"] == 1
 
 
 def test_the_sample_gives_a_thousand_tunes_that_mostly_end_on_the_tonic():

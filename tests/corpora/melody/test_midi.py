@@ -4,6 +4,7 @@ import struct
 import subprocess
 import sys
 from fractions import Fraction
+from itertools import accumulate
 
 import mido
 import pytest
@@ -15,6 +16,7 @@ from corpora.melody.reading import is_melody, read_tunes
 from corpora.options import ReadOptions
 from corpora.reading import read_corpus
 from corpora.sources.gathering import gather
+from tests.corpora.melody.helpers import read_notes
 
 BEAT = 480
 DROPPED = "notes dropped below the top line"
@@ -45,8 +47,8 @@ def run(pitches, ticks=BEAT, start=0):
 
 
 def read(data, transpose=False):
-    (tune,), remarks = read_tunes("tune.mid", data, transpose=transpose)
-    return tune.tokens, remarks
+    [(_, tokens)], remarks = read_notes("tune.mid", data, transpose=transpose)
+    return tokens, remarks
 
 
 def test_a_key_signature_of_twelve_flats():
@@ -104,6 +106,44 @@ def test_a_stray_high_part_is_not_the_melody():
     assert read(data) == (CDE * 3, {DROPPED: 1})
 
 
+def named(name):
+    return b"\x00\xff\x03" + bytes([len(name)]) + name.encode()
+
+
+def test_the_track_named_as_the_melody_is_taken_unless_another_is_asked_for():
+    data = midi(
+        track(run([84, 86, 88]), before=named("Counter melody")),
+        track(run([60, 62, 64]), before=named("MELODY")),
+        track(run([48, 50, 52]), before=named("Left hand")),
+    )
+    for asked, first, shown in [
+        (None, "C4:1", '2 "MELODY"'),
+        ("1", "C6:1", '1 "Counter melody"'),
+        ("melody", "C4:1", '2 "MELODY"'),
+        ("left", "C3:1", '3 "Left hand"'),
+    ]:
+        (tune,), remarks = read_tunes("a.mid", data, transpose=False, track=asked)
+        assert (tune.tokens[0], remarks[f"melodies taken from track {shown}"]) == (first, 1)
+    with pytest.raises(CorpusError, match=r"no track '4' .* one of 1 .Counter melody., 2 "):
+        read_tunes("a.mid", data, track="4")
+
+
+@pytest.mark.parametrize("late", [37, -55, 80, 157, 211])
+def test_a_constant_offset_from_the_beat_leaves_even_rhythms_even(late):
+    lengths = [120] * 4 + [240, 240, 480] + [160] * 3 + [360, 120, 480]
+    starts = accumulate(lengths * 2, initial=BEAT + late)
+    notes = [(60, start, ticks - 7) for start, ticks in zip(starts, lengths * 2, strict=False)]
+    assert read(midi(track(notes))) == (
+        [f"C4:{Fraction(ticks, BEAT)}" for ticks in lengths * 2],
+        {"tunes moved onto the beat, from a constant offset": 1},
+    )
+
+
+def test_written_rests_are_not_taken_for_articulation():
+    notes = [(60, start * BEAT, BEAT // 2) for start in range(4)]
+    assert read(midi(track(notes)))[0] == (["C4:1/2", "rest:1/2"] * 4)[:-1]
+
+
 def test_a_melody_may_pass_between_parts():
     assert read(midi(track(run([60, 62])), track(run([64], start=960), channel=1))) == (CDE, {})
 
@@ -118,7 +158,7 @@ def test_drums_are_left_out():
 
 
 @pytest.mark.parametrize(
-    ("jitter", "gate"), [(0, 0.8), (0, 0.9), (0, 0.95), (12, 0.85), (12, 1.05)]
+    ("jitter", "gate"), [(0, 0.75), (0, 0.8), (0, 0.9), (0, 0.95), (12, 0.85), (12, 1.05)]
 )
 def test_a_performance_reads_as_it_was_written(jitter, gate):
     rng = random.Random(0)
@@ -170,7 +210,7 @@ def test_containers_and_timings():
 
 def test_independent_tracks_are_separate_tunes():
     data = midi(track(run([60, 62, 64])), track(run([67])), kind=2)
-    tunes, _ = read_tunes("songs/two.mid", data, transpose=False)
+    tunes, _ = read_notes("songs/two.mid", data, transpose=False)
     assert tunes == [("two", CDE), ("two", ["G4:1"])]
 
 
@@ -210,8 +250,8 @@ def random_melody(rng, pitches):
 def test_exported_phrases_read_back_with_their_rests():
     rng = random.Random(0)
     phrases = [random_melody(rng, [0, 60, 60, 61, 127]) for _ in range(200)]
-    tunes, remarks = read_tunes("out.mid", to_midi(phrases), transpose=False)
-    assert [tune.tokens for tune in tunes] == phrases
+    tunes, remarks = read_notes("out.mid", to_midi(phrases), transpose=False)
+    assert [tokens for _, tokens in tunes] == phrases
     assert not remarks
 
 
@@ -253,7 +293,7 @@ def test_an_export_of_no_phrases_is_a_valid_file():
 def test_heavy_libraries_stay_out_of_reading_and_the_sample():
     pytest.importorskip("music21")
     script = (
-        "import sys; from corpora.melody import midi_writing, reading;"
+        "import sys; from corpora.melody import reading; import corpora.melody.notation.midi;"
         "from corpora.sources import folk_sample;"
         "reading.read_tunes(*folk_sample.sample_files()[0]);"
         "print({'music21', 'mido', 'numpy'} & set(sys.modules))"

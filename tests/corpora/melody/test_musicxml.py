@@ -2,11 +2,14 @@ import io
 import sys
 import zipfile
 
+import numpy as np
 import pytest
 
 from corpora.errors import CorpusError
+from corpora.melody.barring import FIELDS
 from corpora.melody.reading import MAX_FILE_BYTES, is_melody, read_tunes
 from corpora.sources.folk_sample import sample_files
+from tests.corpora.melody.helpers import read_notes
 
 pytest.importorskip("music21")
 
@@ -50,8 +53,8 @@ def compressed(text):
 
 
 def read(text):
-    (tune,), remarks = read_tunes("a.musicxml", text.encode(), transpose=False)
-    return " ".join(tune.tokens), remarks
+    [(_, tokens)], remarks = read_notes("a.musicxml", text.encode(), transpose=False)
+    return " ".join(tokens), remarks
 
 
 SIMPLE = score([[note("C") + note("D")]])
@@ -72,7 +75,7 @@ SIMPLE = score([[note("C") + note("D")]])
 )
 def test_containers_and_encodings(name, data):
     assert is_melody(name, data)
-    assert read_tunes(name, data, transpose=False) == ([("Étude", ["C4:1", "D4:1"])], {})
+    assert read_notes(name, data, transpose=False) == ([("Étude", ["C4:1", "D4:1"])], {})
 
 
 def test_other_xml_is_not_a_melody():
@@ -115,6 +118,35 @@ def test_repeats_are_played_out_within_a_limit():
     tokens, remarks = read(repeated('times="999999999"'))
     assert tokens == "C4:2 D4:2"
     assert remarks == {"parts with unmatched or endless repeats played straight through": 1}
+
+
+def test_a_strain_without_a_forward_repeat_begins_after_the_last():
+    def ending(number, kind):
+        side = "left" if kind == "start" else "right"
+        sign = '<repeat direction="backward"/>' * (kind == "stop")
+        return (
+            f'<barline location="{side}"><ending number="{number}" type="{kind}"/>{sign}</barline>'
+        )
+
+    bars = [
+        note("C", 6) + repeat("backward"),
+        note("D", 6),
+        ending(1, "start") + note("E", 6) + ending(1, "stop"),
+        ending(2, "start") + note("F", 6) + ending(2, "discontinue"),
+        note("G", 6) + repeat("backward"),
+    ]
+    assert read(score(bars)) == (" ".join(f"{step}4:2" for step in "CCDEDFGG"), {})
+    barring = np.frombuffer(read_tunes("a.xml", score(bars).encode())[0][0].barring, FIELDS)
+    assert barring["role"].tolist() == [8, 8, 1, 8, 1, 8, 8, 8]
+    assert set(barring[["place", "pulses", "unit"]].tolist()) == {(0, 2, 4)}
+
+
+def test_cue_notes_are_silent():
+    cue = note("A", 6, before="<cue/>") + note("B", 6, before="<cue/><chord/>")
+    assert read(score([note("C", 6), cue, note("D", 6)])) == (
+        "C4:2 rest:2 D4:2",
+        {"cue notes left out": 2},
+    )
 
 
 def test_only_drums():
