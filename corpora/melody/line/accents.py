@@ -50,7 +50,7 @@ def _best_fit(
     accents: Counter[int] = Counter()
     for time, (pitch, ticks) in zip(times, steps, strict=True):
         if pitch is not None:
-            accents[(time - own) % bar] += min(ticks, bar // 2) ** 2
+            accents[(time - own) % bar] += min(ticks, 2 * meter.step) ** 2
     strengths = dict.fromkeys(range(0, bar, meter.step), 0.6) | {0: 1.0}
     if meter.pulses == 4 or (meter.compound and meter.pulses == 12):
         strengths[bar // 2] = 0.8
