@@ -51,9 +51,16 @@ class TokenBuilder:
         self._tokens: list[Ints] = []
         self._rows: list[tuple[int, int, int]] = []  # source, line, length
         self._titles: list[str] = []
+        self._barring = bytearray()
 
-    def add(self, name: str, rows: Iterable[Sequence[str]], titles: Sequence[str] = ()) -> None:
-        """Add a file, or raise `CorpusError` and add none of it."""
+    def add(
+        self,
+        name: str,
+        rows: Iterable[Sequence[str]],
+        titles: Sequence[str] = (),
+        barrings: Iterable[bytes] = (),
+    ) -> None:
+        """Add a file, or raise `CorpusError` and add none of it. Melodies have `barrings`."""
         blocks, kept, pending = [], [], list[str]()
         for line, row in enumerate(rows, 1):
             if row:
@@ -69,6 +76,7 @@ class TokenBuilder:
         self.sources.append(name)
         self._tokens += *blocks, self._numbering(pending)
         self._rows += kept
+        self._barring += b"".join(barrings)
         if self._kind == "melody":
             self._titles += [" ".join(titles[row[1] - 1].split()) if titles else "" for row in kept]
 
@@ -93,6 +101,7 @@ class TokenBuilder:
             variants=np.zeros(0, np.uint8),
             gap_texts=[],
             gaps=np.zeros(0, np.uint16),
+            barring=np.frombuffer(self._barring, np.int64),
         )
 
 

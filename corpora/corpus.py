@@ -5,7 +5,7 @@ for whether that gap lies between sentences.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self, get_args
 
 import numpy as np
@@ -51,6 +51,8 @@ class Corpus:
     variants: NDArray[np.uint8]  # [N], counted from the token's first spelling
     gap_texts: Sequence[str]
     gaps: NDArray[np.uint16]  # [N + 1], the gap before each position
+    # [N] for melodies, a packed `Barring` each. Empty for text, and in a model of format 1.
+    barring: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
 
     @property
     def opens(self) -> NDArray[np.bool_]:
@@ -121,6 +123,8 @@ class Corpus:
     def to_arrays(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         """What `from_arrays` needs: a dictionary fit for JSON, and flat arrays."""
         arrays = {name: getattr(self, name) for name in _ARRAYS}
+        if len(self.barring):
+            arrays["barring"] = self.barring
         for name in _STRINGS:
             lines = "".join(f"{text}\n" for text in getattr(self, name))
             arrays[name] = np.frombuffer(lines.encode(), np.uint8)
@@ -139,6 +143,9 @@ class Corpus:
                 )
         except (KeyError, TypeError, UnicodeError) as error:
             raise _damaged(f"a missing or garbled part, {error}") from None
+        if "barring" in arrays:
+            barring = fields["barring"] = arrays["barring"]
+            _require(barring.dtype == np.int64 and barring.shape == fields["tokens"].shape, "bars")
         corpus = cls(**fields)
         corpus._check()
         return corpus

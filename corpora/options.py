@@ -21,8 +21,9 @@ Progress = Callable[[str], None]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The flags `--kind`, `--encoding` and `--column`. Whatever is None is detected."""
+    """The flags that decide how sources are read. Whatever is None is detected."""
 
     kind: Kind | None = None
     encoding: str | None = None
     column: str | None = None
+    track: str | None = None

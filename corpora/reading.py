@@ -13,7 +13,7 @@ from corpora.errors import CorpusError
 from corpora.formats.choosing import read_text
 from corpora.limits import Allowance
 from corpora.melody.notes import split_notes
-from corpora.melody.reading import is_melody, read_tunes
+from corpora.melody.reading import is_melody, read_tunes, typed_barring
 from corpora.options import Kind, Progress, ReadOptions
 from corpora.report import Report
 from corpora.sources.archives import Unpacker
@@ -39,6 +39,8 @@ def read_corpus(
         check_encoding(options.encoding)
     report = Report()
     kind, files = _choose_kind(_unpack(gathered, report), options.kind, report)
+    if options.track is not None and kind != "melody":
+        report.remark("{} has no effect: no source is music.", "--track")
     if kind in ("tokens", "melody"):
         return _read_rows(files, kind, options, report, progress)
     return _read_texts(files, options, report, progress)
@@ -139,14 +141,18 @@ def _read_rows(
     for file in _announced(files, progress):
         with _skippable(file, report):
             if kind == "melody" and _is_music(file):
-                tunes, counts = read_tunes(file.name, file.data)
-                builder.add(file.name, [t.tokens for t in tunes], [t.title for t in tunes])
+                tunes, counts = read_tunes(file.name, file.data, track=options.track)
+                titles, tokens, barrings = zip(*tunes, strict=True)
+                builder.add(file.name, tokens, titles, barrings)
                 report.counts += counts
                 continue
             text = read_text(file, options, report)
             lines = text.body.splitlines() if text.layout is Layout.PLAIN else text.body.split("\n")
-            rows = _typed_notes(file.name, lines) if kind == "melody" else map(str.split, lines)
-            builder.add(file.name, rows)
+            if kind == "melody":
+                rows = list(_typed_notes(file.name, lines))
+                builder.add(file.name, rows, (), [typed_barring(r, report.counts) for r in rows])
+            else:
+                builder.add(file.name, map(str.split, lines))
     if not builder.sources:
         raise _nothing_read(report)
     return builder.finish(report.notes())

@@ -52,6 +52,13 @@ def _length_or_range(value: object) -> object:
 
 
 Words = Annotated[str, Field(min_length=1, max_length=MAX_OPTION_CHARS)]
+Name = Annotated[
+    Words,
+    BeforeValidator(
+        lambda value: str(value) if type(value) is int else value,
+        json_schema_input_type=Words | int,
+    ),
+]
 Several = Annotated[
     tuple[Words, ...], BeforeValidator(_listed, json_schema_input_type=list[Words] | Words)
 ]
@@ -95,6 +102,9 @@ class Settings(Options):
     )
     column: Annotated[Words | None, Shown("NAME")] = Field(
         default=None, description="The column of CSV or JSON Lines that holds the text."
+    )
+    track: Annotated[Name | None, Shown("NAME|NUMBER")] = Field(
+        default=None, description="The track, voice or part of each tune that has the melody."
     )
 
 

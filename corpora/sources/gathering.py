@@ -75,7 +75,9 @@ class Gathered:
 
     def fingerprint(self, options: ReadOptions) -> str:
         """A digest of everything that decides what `read_corpus` returns."""
-        digest = hashlib.sha256(json.dumps([READER_VERSION, *astuple(options)]).encode())
+        # An option that is not given must not alter the digests that batch manifests hold.
+        values = astuple(options) if options.track else astuple(options)[:3]
+        digest = hashlib.sha256(json.dumps([READER_VERSION, *values]).encode())
         for file in self.files:
             digest.update(json.dumps([file.name, len(file.data), *file[2:]]).encode())
             digest.update(file.data)

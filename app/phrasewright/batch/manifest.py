@@ -58,7 +58,7 @@ class Manifest(_Strict):
             "form": built.phrase_set.form,
             "kind": built.indexed.corpus.kind,
             "n": job.request.n,
-            **built.settings.model_dump(include={"encoding", "column"}, exclude_none=True),
+            **built.settings.model_dump(include={"encoding", "column", "track"}, exclude_none=True),
             **job.request.model_dump(mode="json", exclude_defaults=True),
         }
         return cls(

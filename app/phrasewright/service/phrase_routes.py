@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import orjson
 from fastapi import Query, Request, Response
 
-from corpora.melody.midi_writing import to_midi
+from corpora.melody.notation.midi import to_midi
 from phrasewright import request
 from phrasewright.drawing import describing, output
 from phrasewright.drawing.stream import Stream

@@ -63,7 +63,7 @@ def build(
     if path := saved_model(sources):
         return _reshape(model_file.load(path), settings, progress)
     Shape.of(settings)
-    options = ReadOptions(settings.kind, settings.encoding, settings.column)
+    options = ReadOptions(settings.kind, settings.encoding, settings.column, settings.track)
     with as_bad_input("sources"):
         gathered = gather(sources or [DEFAULT_SOURCE])
         fingerprint = gathered.fingerprint(options)
@@ -95,7 +95,7 @@ def _reshape(built: BuiltModel, asked: Settings, progress: Progress) -> BuiltMod
     """A saved model with the settings that were asked for, from the corpus that it holds."""
     changes = asked.model_dump(exclude_unset=True)
     read_with = built.settings.model_dump() | {"kind": built.indexed.corpus.kind}
-    for option in ("kind", "encoding", "column"):
+    for option in ("kind", "encoding", "column", "track"):
         if changes.pop(option, None) not in (None, read_with[option]):
             raise BadInput(
                 f"A saved model has been read already, so {flag(option)} cannot change it. "
