@@ -8,7 +8,7 @@ import click
 import pytest
 
 from phrasewright.cli import phrasewright
-from phrasewright.request import Request, Settings, flag
+from phrasewright.request import Request, Settings, WriteRequest, flag
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -55,7 +55,7 @@ def test_commands_that_need_the_readers_files_at_least_parse(page):
 
 def test_every_option_is_documented():
     text = (ROOT / "docs" / "cli.md").read_text("utf-8")
-    options = [*Settings.model_fields, *Request.model_fields]
+    options = [*Settings.model_fields, *Request.model_fields, *WriteRequest.model_fields]
     assert [name for name in options if f"`{flag(name)}" not in text] == []
 
 

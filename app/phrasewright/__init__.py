@@ -27,13 +27,14 @@ __all__ = [
     "Span",
     "Suggestion",
     "Upload",
+    "Written",
     "create_app",
 ]
 
 if TYPE_CHECKING:
     from corpora.sources.gathering import Sequences, Upload
     from phrasewright.model import Model
-    from phrasewright.results import Check, Info, Melody, Option, Phrase, Phrases, Span
+    from phrasewright.results import Check, Info, Melody, Option, Phrase, Phrases, Span, Written
     from phrasewright.service.app import create_app
 else:
     _HOMES = {

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from corpora.options import Kind
+from corpora.options import Kind, Progress
 from corpora.sources.gathering import Sequences, Source, Upload
 from phrasewright.checking import check_text
 from phrasewright.drawing.choices import forks_of, options_at
@@ -15,10 +15,11 @@ from phrasewright.drawing.distribution import Distribution, distribution_of
 from phrasewright.drawing.selection import Selection
 from phrasewright.drawing.stream import Stream
 from phrasewright.errors import BadInput, as_bad_input
-from phrasewright.request import Request, Settings, Shape, Steering, parse
+from phrasewright.request import Request, Settings, Shape, Steering, WriteRequest, parse
 from phrasewright.results import Check, Fork, Info, LayerSize, Option, Passage, Phrases, Stage
 from phrasewright.storage import building, model_file
 from phrasewright.storage.built_model import BuiltModel
+from phrasewright.writing.result import Judge, Writing
 
 
 class Model:
@@ -37,6 +38,7 @@ class Model:
 
     def __init__(self, built: BuiltModel) -> None:
         self._built = built
+        self._named: set[str] = set()  # the settings that `build` was given
 
     @classmethod
     def build(
@@ -55,7 +57,9 @@ class Model:
         one = isinstance(sources, str | bytes | os.PathLike | Upload | Sequences)
         listed: list[Any] = [sources] if one else list(sources)  # type: ignore[arg-type]
         report = progress or (lambda _: None)
-        return cls(building.build(listed, parse(Settings, settings), cache, report))
+        model = cls(building.build(listed, parse(Settings, settings), cache, report))
+        model._named = set(settings)
+        return model
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
@@ -92,6 +96,14 @@ class Model:
     def stream(self, n: int = 1, **options: Any) -> Stream:
         """The phrases of `generate` as an iterable, with `seed` and `notes`, for large `n`."""
         return Stream(self._built, parse(Request, {"n": n, **options}))
+
+    def write(self, n: int = 1, *, judge: Judge | None = None, **options: Any) -> Phrases:
+        """Search for `n` different phrases that read well, at sizes that suit the corpus.
+
+        `judge` takes a list of texts and returns a score for each; it then picks among the best.
+        """
+        writing = self._writing(parse(WriteRequest, {"n": n, **options}), judge)
+        return Phrases(writing.phrases, writing.seed, writing.notes)
 
     def count(self, **steering: Any) -> int:
         """The exact number of phrases that fit, before the rule against loops."""
@@ -145,6 +157,21 @@ class Model:
     @cached_property
     def _phrases(self) -> int:
         return self.count(fragment=True)
+
+    def _writing(
+        self, request: WriteRequest, judge: Judge | None = None, progress: Progress = lambda _: None
+    ) -> Writing:
+        """The model's own sizes count as given if its builder named them, or they are unusual."""
+        from phrasewright.writing.writer import write_phrases
+
+        own = self._built.settings.model_dump(include={"length", "ngram"})
+        given = {
+            name: size
+            for name, size in own.items()
+            if getattr(request, name) is None
+            and (name in self._named or size != Settings.model_fields[name].default)
+        }
+        return write_phrases(self._built, request.but(**given), judge, progress)
 
     def _selection(self, steering: dict[str, Any]) -> Selection:
         return Selection(self._built, parse(Steering, steering))

@@ -10,7 +10,14 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from corpora.options import Kind
 from phrasewright.errors import BadInput
-from phrasewright.limits import MAX_CONSTRAINTS, MAX_CONTAINS, MAX_LENGTH, MAX_OPTION_CHARS
+from phrasewright.limits import (
+    MAX_CONSTRAINTS,
+    MAX_CONTAINS,
+    MAX_LENGTH,
+    MAX_MESSAGE_CHARS,
+    MAX_OPTION_CHARS,
+    MAX_WRITTEN,
+)
 
 _RANGE = r"^([0-9]{1,3})-([0-9]{1,3})$"
 
@@ -174,9 +181,7 @@ class Steering(Options):
     balance: bool = Field(default=False, description="Give each source file the same total weight.")
 
 
-class Request(Steering):
-    """Steering, and which of the phrases that fit to give."""
-
+class _Seeded(Steering):
     n: Annotated[int, Shown("N")] = Field(
         default=1, ge=1, le=10**12, description="How many phrases."
     )
@@ -186,8 +191,35 @@ class Request(Steering):
         lt=2**64,
         description="Repeats a result. One is chosen and reported if absent.",
     )
+
+
+class Request(_Seeded):
+    """Steering, and which of the phrases that fit to give."""
+
     unique: bool = Field(default=False, description="Never give the same phrase twice.")
     best: bool = Field(default=False, description="Give the most probable phrases, in order.")
+
+
+class WriteRequest(_Seeded):
+    """Steering, and how to search for good phrases. Sizes that are not given are chosen."""
+
+    n: Annotated[int, Shown("N")] = Field(
+        default=1, ge=1, le=MAX_WRITTEN, description="How many phrases."
+    )
+    effort: Annotated[int, Shown("1-5")] = Field(
+        default=3, ge=1, le=5, description="Each step up searches about three times as long."
+    )
+    max_chars: Annotated[int | None, Shown("N")] = Field(
+        default=None, ge=1, le=10**9, description="The most characters in a phrase's text."
+    )
+    about: Annotated[Annotated[str, Field(max_length=MAX_MESSAGE_CHARS)] | None, Shown("TEXT")] = (
+        Field(default=None, description="Favour phrases with the telling words of this message.")
+    )
+
+    def steering(self) -> Steering:
+        return parse(
+            Steering, self.model_dump(include=set(Steering.model_fields), exclude_unset=True)
+        )
 
 
 SomeOptions = TypeVar("SomeOptions", bound=BaseModel)

@@ -48,6 +48,21 @@ class Phrase:
 
 
 @dataclass
+class Written(Phrase):
+    """A phrase from `write`. Every run of `ngram` words is in the corpus.
+
+    `score` is the critic's estimate of the chance that it is fit to print, or your own judge's.
+
+    >>> [phrase] = Model.build().write(start="we must")
+    >>> phrase.ngram >= 4, phrase.longest_copy <= 7, 0 <= phrase.score <= 1
+    (True, True, True)
+    """
+
+    score: float
+    ngram: int
+
+
+@dataclass
 class Note:
     """A MIDI pitch, with times in quarter notes."""
 

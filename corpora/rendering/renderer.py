@@ -57,23 +57,33 @@ class Renderer:
         token = corpus.vocabulary.__getitem__
         return [" ".join(map(token, row)) for row in corpus.tokens[places].tolist()]
 
-    def pieces(self, places_row: NDArray[np.int32], whole: bool) -> list[tuple[str, str, str]]:
-        """One phrase as (punctuation before, word, punctuation and space after) for each token."""
+    def pieces(
+        self, places_row: NDArray[np.int32], whole: bool, gaps: NDArray[np.int32] | None = None
+    ) -> list[tuple[str, str, str]]:
+        """One phrase as (punctuation before, word, punctuation and space after) for each token.
+
+        `gaps` may name other positions to take the gaps from: one for each token, and the end.
+        """
         corpus, places = self._corpus, np.asarray(places_row)
         if not corpus.punctuated:
             *words, last = (corpus.vocabulary[token] for token in corpus.tokens[places])
             return [*(("", word, " ") for word in words), ("", last, "")]
-        cells = self._cells(places[np.newaxis], whole)[0].tolist()
+        cells = self._cells(places[np.newaxis], whole, None if gaps is None else gaps[np.newaxis])[
+            0
+        ].tolist()
         joints = [self._joint(cell % (1 << _WORD)) for cell in cells]
         return [
             (joint.opening, self._word(cell >> _WORD, joint.case), following.closing)
             for cell, joint, following in zip(cells, joints, joints[1:], strict=False)
         ]
 
-    def _cells(self, places: NDArray[np.int32], whole: bool) -> NDArray[np.int64]:
+    def _cells(
+        self, places: NDArray[np.int32], whole: bool, positions: NDArray[np.int32] | None = None
+    ) -> NDArray[np.int64]:
         """A cell for each token, and one more for the gap that ends the phrase."""
         corpus = self._corpus
-        positions = np.concatenate((places, places[:, -1:] + 1), axis=1)
+        if positions is None:
+            positions = np.concatenate((places, places[:, -1:] + 1), axis=1)
         gaps = corpus.gaps[positions]
         cells = gaps.astype(np.int64) << _GAP | corpus.bounds[positions]
         cells[:, :-1] |= corpus.written(places).astype(np.int64) << _WORD

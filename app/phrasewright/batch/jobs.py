@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -16,7 +16,7 @@ from corpora.options import DEFAULT_SOURCE, SCHEMES
 from phrasewright.drawing.output import Format
 from phrasewright.errors import BadInput, NoPhrase, PhrasewrightError
 from phrasewright.limits import MAX_MIDI_PHRASES
-from phrasewright.request import Request, Settings, Several, parse
+from phrasewright.request import Options, Request, Settings, Several, WriteRequest, parse
 from phrasewright.respelling import as_keys
 from phrasewright.storage.building import saved_model, settings_for
 
@@ -29,16 +29,25 @@ _NAME = re.compile(r"\w([\w .-]*[\w-])?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d) *(\..*)?", re.IGNORECASE)
 
 
-class _Table(Request, Settings):  # type: ignore[misc]
+class _Table(Settings):
     """The keys of a `[[job]]`. As on the command line, a size is read as the request's."""
 
     name: str
+    command: Literal["generate", "write"] = "generate"
     sources: Several = (DEFAULT_SOURCE,)
     format: Format = "jsonl"
     shard_size: int = Field(default=10_000, ge=1, le=MAX_SHARD_SIZE)
 
-    def given(self, options: type[Request | Settings]) -> dict[str, Any]:
+    def given(self, options: type[Options]) -> dict[str, Any]:
         return self.model_dump(include=set(options.model_fields), exclude_unset=True)
+
+
+class _Generate(Request, _Table):  # type: ignore[misc]
+    pass
+
+
+class _Write(WriteRequest, _Table):  # type: ignore[misc]
+    pass
 
 
 @dataclass(frozen=True)
@@ -48,7 +57,7 @@ class Job:
     name: str
     sources: tuple[str | Path, ...]
     settings: Settings
-    request: Request
+    request: Request | WriteRequest
     format: Format
     shard_size: int
 
@@ -115,15 +124,24 @@ def _read_tables(path: Path) -> list[dict[str, Any]]:
 
 
 def _read_job(keys: dict[str, Any], folder: Path) -> Job:
-    table = parse(_Table, keys)
+    writes = keys.get("command") == "write"
+    table: _Generate | _Write = parse(_Write, keys) if writes else parse(_Generate, keys)
     _check_name(table.name)
     if not table.sources:
         raise BadInput(f"sources is empty. Name a file, a folder or {DEFAULT_SOURCE}.")
     sources = tuple(_locate(source, folder) for source in table.sources)
-    request = parse(Request, {"seed": zlib.crc32(table.name.encode()), **table.given(Request)})
+    seeded = {"seed": zlib.crc32(table.name.encode())}
     reading = table.given(Settings)
     reading.pop("length", None)
-    settings = parse(Settings, settings_for(sources, reading, request))
+    request: Request | WriteRequest
+    if writes:  # the request carries the sizes, as on the command line
+        request = parse(WriteRequest, seeded | table.given(WriteRequest))
+        settings = parse(
+            Settings, {k: v for k, v in reading.items() if k not in ("ngram", "max_copy")}
+        )
+    else:
+        request = parse(Request, seeded | table.given(Request))
+        settings = parse(Settings, settings_for(sources, reading, request))
     if table.format == "midi" and min(table.shard_size, request.n) > MAX_MIDI_PHRASES:
         raise BadInput(
             f"A MIDI file holds at most {MAX_MIDI_PHRASES:,} melodies. Lower shard_size."

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from phrasewright.batch.jobs import Job
 from phrasewright.drawing.output import Format
 from phrasewright.errors import BadInput
+from phrasewright.request import WriteRequest
 from phrasewright.storage.built_model import BuiltModel
 
 VERSION = 1
@@ -49,12 +50,15 @@ class Manifest(_Strict):
     def of(cls, job: Job, built: BuiltModel) -> Self:
         """The manifest of a job that has no shard yet.
 
-        Sizes are always given, and other options unless they are at their default, so that jobs
-        that mean the same have the same settings.
+        Sizes are given unless `write` chooses them, and other options unless they are at their
+        default, so that jobs that mean the same have the same settings.
         """
         names = [source.name if isinstance(source, Path) else source for source in job.sources]
+        writes = isinstance(job.request, WriteRequest)
+        fixed = {"max_copy"} if writes else {"length", "ngram", "max_copy"}
         settings = {
-            **built.settings.model_dump(include={"length", "ngram", "max_copy"}),
+            **({"command": "write"} if writes else {}),
+            **built.settings.model_dump(include=fixed),
             "form": built.phrase_set.form,
             "kind": built.indexed.corpus.kind,
             "n": job.request.n,

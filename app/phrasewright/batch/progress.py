@@ -20,10 +20,12 @@ class Progress:
         self._first: tuple[float, int] | None = None
         self._reported_at = 0.0
 
-    def advance(self, job: str, rows: int) -> None:
+    def advance(self, rows: int) -> None:
         now = self._clock()
         self.done += rows
-        line = f"{job}: {self.done:,} of {self.total:,} phrases ({100 * self.done // self.total}%)"
+        line = (
+            f"All jobs: {self.done:,} of {self.total:,} phrases ({100 * self.done // self.total}%)"
+        )
         if self._first is None:
             self._first = now, self.done
         elif now - self._reported_at >= _SECONDS_BETWEEN_REPORTS:

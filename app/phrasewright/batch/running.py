@@ -16,7 +16,9 @@ from phrasewright.drawing.output import check_format
 from phrasewright.drawing.stream import SEARCHED
 from phrasewright.errors import BadInput, PhrasewrightError
 from phrasewright.model import Model
+from phrasewright.request import WriteRequest
 from phrasewright.respelling import as_keys
+from phrasewright.results import Phrase
 from phrasewright.storage import building, model_file
 
 
@@ -95,6 +97,10 @@ def _prepare(
                 reporter.note(f"{job.name}: already complete, {_summary(folder)}")
                 continue
             check_format(job.format, model.kind, 1)
+            if isinstance(job.request, WriteRequest):
+                model._writing(job.request.but(n=1))
+                works.append(_Work(job, folder, independent=False))
+                continue
             stream = model.stream(**job.request.model_dump(exclude_unset=True))
         # A trial row, which also compiles the kernels here instead of in every worker.
         make_shard(model, Shard(job.name, job.request, job.format, 0, 1))
@@ -123,7 +129,7 @@ class _Writer:
                 work.folder.note([SEARCHED])
             work.folder.add(encoded)
             work.awaited -= 1
-            self._progress.advance(encoded.job, encoded.rows)
+            self._progress.advance(encoded.rows)
             self._finish_if_done(work)
 
     def _deal(self, work: _Work, model: Path) -> Iterator[Shard]:
@@ -152,7 +158,7 @@ class _Writer:
 
 def _cut(
     work: _Work, model: Path, report: Callable[[str], None]
-) -> Iterator[tuple[int, Draws | None]]:
+) -> Iterator[tuple[int, Draws | list[Phrase] | None]]:
     """Each shard's size, with its rows if they can only be drawn in order, from the first."""
     job, wanted = work.job, work.job.request.n
     if work.independent:
@@ -162,7 +168,15 @@ def _cut(
     if work.folder.rows:
         report(f"{job.name}: drawing the earlier phrases again, to go on from them")
     with blaming(job.name):
-        stream = Model.load(model).stream(**job.request.model_dump(exclude_unset=True))
-        for drawn in regroup(stream.draws(), job.shard_size):
-            yield len(drawn.paths), drawn
-    work.folder.note(map(as_keys, stream.notes))
+        if isinstance(job.request, WriteRequest):
+            phrases, _, _, notes, _ = Model.load(model)._writing(
+                job.request, progress=lambda line: report(f"{job.name}: {line}")
+            )
+            for first in range(0, len(phrases), job.shard_size):
+                yield len(shard := phrases[first : first + job.shard_size]), shard
+        else:
+            stream = Model.load(model).stream(**job.request.model_dump(exclude_unset=True))
+            for drawn in regroup(stream.draws(), job.shard_size):
+                yield len(drawn.paths), drawn
+            notes = stream.notes
+    work.folder.note(map(as_keys, notes))

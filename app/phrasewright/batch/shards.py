@@ -14,7 +14,9 @@ from phrasewright.drawing.output import Format, encode
 from phrasewright.drawing.stream import BATCH
 from phrasewright.errors import as_bad_input
 from phrasewright.model import Model
-from phrasewright.request import Request
+from phrasewright.request import Request, WriteRequest
+from phrasewright.results import Phrase
+from phrasewright.writing.output import encode_written
 
 
 @dataclass(frozen=True)
@@ -22,11 +24,11 @@ class Shard:
     """Rows `first:first + rows` of a job. `drawn` has them if they depend on earlier rows."""
 
     job: str
-    request: Request
+    request: Request | WriteRequest
     format: Format
     first: int
     rows: int
-    drawn: Draws | None = None
+    drawn: Draws | list[Phrase] | None = None
 
 
 @dataclass(frozen=True)
@@ -48,17 +50,24 @@ class Workers(Protocol):
 
 def make_shard(model: Model, shard: Shard) -> Encoded:
     with blaming(shard.job), as_bad_input("shard_size"):
-        stream = model.stream(**shard.request.model_dump(exclude_unset=True))
-        batches = [
-            Draws(shard.drawn.paths[at : at + BATCH])
-            if shard.drawn
-            else stream.part(shard.first + at, min(BATCH, shard.rows - at))
-            for at in range(0, shard.rows, BATCH)
-        ]
-        data = b"".join(encode(stream.distribution, batches, shard.format))
-    searched = any(draws.searched for draws in batches)
+        if isinstance(shard.drawn, list):
+            data, searched = encode_written(shard.drawn, shard.format), False
+        else:
+            data, searched = _draw(model, shard, shard.drawn)
     checksum = hashlib.sha256(data).hexdigest()
     return Encoded(shard.job, shard.first, shard.rows, searched, checksum, data)
+
+
+def _draw(model: Model, shard: Shard, drawn: Draws | None) -> tuple[bytes, bool]:
+    stream = model.stream(**shard.request.model_dump(exclude_unset=True))
+    batches = [
+        Draws(drawn.paths[at : at + BATCH])
+        if drawn
+        else stream.part(shard.first + at, min(BATCH, shard.rows - at))
+        for at in range(0, shard.rows, BATCH)
+    ]
+    data = b"".join(encode(stream.distribution, batches, shard.format))
+    return data, any(draws.searched for draws in batches)
 
 
 def regroup(batches: Iterable[Draws], size: int) -> Iterator[Draws]:

@@ -15,6 +15,7 @@ from phrasewright.errors import SIGNALLED, NoPhrase, PhrasewrightError
 from phrasewright.limits import collect_rarely
 
 _COMMANDS = (
+    "write",
     "generate",
     "count",
     "options",
@@ -76,8 +77,9 @@ def phrasewright() -> None:
 
     \b
     Examples:
-      phrasewright generate -n 5
-      phrasewright generate moby-dick.txt --contains whale --end sea
+      phrasewright write -n 5
+      phrasewright write moby-dick.txt --contains whale
+      phrasewright generate moby-dick.txt -n 100000 -o draws.jsonl
       phrasewright check moby-dick.txt --text "Call me Ishmael"
       phrasewright serve
     """

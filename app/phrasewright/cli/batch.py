@@ -54,6 +54,8 @@ def batch(
       contains = ["sea"]
       max_copy = 6
 
+    With command = "write", a job takes the options of `write` instead.
+
     \b
     Examples:
       phrasewright batch jobs.toml -o out

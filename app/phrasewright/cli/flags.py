@@ -1,6 +1,6 @@
 """Command-line flags, made from the option types, and the model that they name."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from typing import TYPE_CHECKING, Any, Literal, TypeVar, get_args, get_origin
 
 import click
@@ -28,17 +28,20 @@ no_cache_flag = click.option(
 quiet_flag = click.option("-q", "--quiet", is_flag=True, help="Show no progress and no notes.")
 
 
-def model_flags(*types: type[Options]) -> Callable[[Command], Command]:
+def model_flags(
+    *types: type[Options], chosen: Collection[str] = ()
+) -> Callable[[Command], Command]:
     """Add the sources, a flag for each field of `types`, and those of `Settings`.
 
-    Values are passed on as typed, so that the option types alone decide what is valid.
+    Values are passed on as typed, so that the option types alone decide what is valid. Those
+    that are `chosen` have no fixed default.
     """
     fields: dict[str, FieldInfo] = {}
     for declared in [*(options.model_fields for options in types), Settings.model_fields]:
         fields |= {name: field for name, field in declared.items() if name not in fields}
     decorators = [
         click.argument("sources", nargs=-1, metavar="[SOURCE]...", shell_complete=_complete_source),
-        *(_option(name, field) for name, field in fields.items()),
+        *(_option(name, field, name in chosen) for name, field in fields.items()),
         no_cache_flag,
         quiet_flag,
     ]
@@ -51,8 +54,8 @@ def model_flags(*types: type[Options]) -> Callable[[Command], Command]:
     return decorate
 
 
-def _option(name: str, field: FieldInfo) -> Callable[[Command], Command]:
-    default = Settings.model_fields.get(name, field).default
+def _option(name: str, field: FieldInfo, chosen: bool) -> Callable[[Command], Command]:
+    default = "chosen" if chosen else Settings.model_fields.get(name, field).default
     text = f"{field.description}{f' [default: {default}]' if default else ''}"
     if field.annotation is bool:
         return click.option(flag(name), is_flag=True, default=None, help=text)

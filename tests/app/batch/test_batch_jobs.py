@@ -85,10 +85,10 @@ def test_time_left_ignores_start_up_and_earlier_runs():
     lines, times = [], iter([100, 100.5, 102])
     progress = Progress(5000, 10_000, lines.append, lambda: next(times))
     for _ in range(3):
-        progress.advance("a", 10)
+        progress.advance(10)
     assert lines == [
-        "a: 5,010 of 10,000 phrases (50%)",
-        "a: 5,030 of 10,000 phrases (50%), 10 a second, 8 min 17 s left",
+        "All jobs: 5,010 of 10,000 phrases (50%)",
+        "All jobs: 5,030 of 10,000 phrases (50%), 10 a second, 8 min 17 s left",
     ]
 
 

@@ -1,0 +1,129 @@
+"""The search for one phrase: a beam through the diagram, from a few drawn openings.
+
+It takes only steps that lead to a whole phrase of the request, so whatever it finds is one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mddcore.layer import Floats, Ints, Longs
+from mddcore.phrases.deadline import check_time
+from mddcore.phrases.weighing import Root
+from phrasewright.drawing.distribution import Distribution
+from phrasewright.writing.critic import Critic
+from phrasewright.writing.extending import Extender, Tips
+from phrasewright.writing.glancing import Glancing
+from phrasewright.writing.seams import Sign, measure
+from phrasewright.writing.taste import Taste
+from phrasewright.writing.terrain import Occurrences
+
+OPENINGS = 12
+_FLATTENING = 0.5  # the power on an opening's weight: the heaviest would otherwise come every time
+_PROSPECT = 0.1  # the worth of a nat of mass, which tells how free the rest of a phrase is
+_DEBT = 0.25  # the cost of having copied four words more, since a seam is then nearer
+_SEEN = 2  # next words that the critic reads, for each that is kept
+_ALIKE = 3  # beginnings kept that stand at one place in one plane
+
+
+class Drafts(NamedTuple):
+    """Phrases as places and as labels, with what each costs by the critic and by taste."""
+
+    rows: Ints
+    paths: Ints
+    hazards: Floats
+    costs: Floats
+
+    def take(self, numbers: Ints | Longs) -> "Drafts":
+        return Drafts._make(column[numbers] for column in self)
+
+
+class Beam:
+    def __init__(
+        self,
+        distribution: Distribution,
+        critic: Critic,
+        glancing: Glancing,
+        occurrences: Occurrences,
+    ) -> None:
+        self._selection, self._weighing = distribution.selection, distribution.weighing
+        self._critic, self._glancing, self._occurrences = critic, glancing, occurrences
+        self._extender = Extender(self._weighing, critic.terrain, occurrences)
+
+    def search(
+        self, root: Root, taste: Taste, width: int, openings: int, random: np.random.Generator
+    ) -> Drafts:
+        """Whole phrases, the most promising first. There may be none."""
+        ngram, whole = self._occurrences.ngram, self._selection.whole
+        length = root.variables + ngram - 1
+        tips = self._open(root, openings, random)
+        empty = np.empty((len(tips.labels), 0), np.int32)
+        drafts = Drafts(empty, tips.labels[:, np.newaxis], *np.zeros((2, len(empty))))
+        glancing = self._glancing
+        glancing.begin(len(empty))
+        for count in range(length):
+            check_time()
+            if count >= ngram:
+                rules = count, self._selection.distinct, whole and count == length - 1
+                chances = random.random(len(drafts.rows))
+                tips = self._extender.extend(tips, drafts.rows, drafts.paths, rules, chances)
+            elif count:
+                tips = tips._replace(parents=_numbers(len(tips.places)), places=tips.places + 1)
+            signs = measure(self._critic.terrain, drafts.rows, tips.parents, count, tips.places)
+            grown = drafts.take(tips.parents)
+            rows = np.column_stack([grown.rows, tips.places])
+            paths = np.column_stack([grown.paths, tips.labels]) if count >= ngram else grown.paths
+            drafts = Drafts(
+                rows, paths, grown.hazards, grown.costs + taste.costs(rows, signs, length)
+            )
+            outlook = drafts.hazards + drafts.costs + taste.crowding(rows, length)
+            if count < length - 1:
+                outlook += _DEBT * signs[:, Sign.RUN] - _PROSPECT * tips.logs
+
+            seen = _best(outlook + glancing.at_sight(signs), tips, _SEEN * width, _SEEN * _ALIKE)
+            drafts, tips = drafts.take(seen), tips.take(seen)
+            if not len(seen):
+                return drafts
+            hazards = glancing.hazards(tips.parents, tips.places, signs[seen], count)
+            kept = _best(outlook[seen] + hazards, tips, width, _ALIKE)
+            drafts, tips = (
+                drafts._replace(hazards=drafts.hazards + hazards).take(kept),
+                tips.take(kept),
+            )
+            glancing.advance(tips.parents, kept)
+        everyone, ends = _numbers(len(tips.places)), tips.places + 1
+        signs = measure(self._critic.terrain, drafts.rows, everyone, length, ends)
+        drafts = drafts._replace(
+            hazards=drafts.hazards + glancing.hazards(everyone, ends, signs, -1),
+            costs=drafts.costs + taste.ending_costs(signs),
+        )
+        return drafts.take(np.argsort(drafts.hazards + drafts.costs, kind="stable"))
+
+    def _open(self, root: Root, most: int, random: np.random.Generator) -> Tips:
+        """Some first labels, drawn without replacement, each at the place of its first word."""
+        keys = _FLATTENING * root.logs + random.gumbel(size=len(root.logs))
+        chosen = np.sort(np.argpartition(-keys, min(most, len(keys)) - 1)[:most])
+        labels, (_, diagram, weights, *_) = root.labels[chosen], self._weighing
+        logs = root.logs[chosen] - weights.power * np.log(weights.first[labels])
+        depths = np.full(len(labels), diagram.entry_depth, np.int32)
+        state = root.planes[chosen], diagram.entries[labels], depths
+        return Tips(_numbers(len(labels)), labels, self.openers(labels), *state, logs)
+
+    def openers(self, labels: Ints) -> Ints:
+        if self._selection.whole:
+            return self._selection.grams.openers[labels]
+        return self._occurrences.order[self._occurrences.firsts[labels]]
+
+
+def _numbers(count: int) -> Ints:
+    return np.arange(count, dtype=np.int32)
+
+
+def _best(outlook: Floats, tips: Tips, width: int, alike: int) -> Ints:
+    """The best few, but not many that have the same future."""
+    order = np.lexsort((outlook, tips.planes, tips.places))
+    futures = tips.places[order].astype(np.int64) << 32 | tips.planes[order]
+    crowded = np.zeros(len(order), np.bool_)
+    crowded[alike:] = futures[alike:] == futures[:-alike]
+    order = order[~crowded & np.isfinite(outlook[order])]
+    return order[np.argsort(outlook[order], kind="stable")[:width]].astype(np.int32)

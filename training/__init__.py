@@ -1,0 +1,1 @@
+"""Makes the critic's weights. docs/writing.md describes the method."""

@@ -1,0 +1,114 @@
+"""Trains the critic's heads on labelled phrases.
+
+A head gives each word two hazards. A phrase is grammatical if it survives all of the first kind,
+and fit to print if it survives the second too.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn.functional import dropout, relu, softplus
+
+from training.labels import Lesson
+
+HIDDEN = 48
+_WIDE = 100  # evidence with more columns is easily learnt by heart, and is held back
+_BATCH, _EPOCHS = 64, 12
+_BEFORE_FAULT, _AFTER_FAULT = 4, 3  # a reader names the word where it shows, not the seam
+
+
+class Examples(NamedTuple):
+    """Padded to one length. `words` marks what is no padding, and `faults` where one may lie."""
+
+    evidence: Mapping[str, Tensor]
+    words: Tensor
+    faults: Tensor
+    labels: Tensor
+
+    def take(self, rows: Tensor) -> "Examples":
+        evidence = {name: part[rows].float() for name, part in self.evidence.items()}
+        return Examples(evidence, self.words[rows], self.faults[rows], self.labels[rows])
+
+
+def as_examples(lessons: Sequence[Lesson]) -> Examples:
+    def padded(rows: list[Tensor]) -> Tensor:
+        return nn.utils.rnn.pad_sequence(rows, batch_first=True)
+
+    evidence = {
+        name: padded(
+            [row for lesson in lessons for row in torch.tensor(lesson.evidence[name].copy()).half()]
+        )
+        for name in lessons[0].evidence
+    }
+    phrases = [phrase for lesson in lessons for phrase in lesson.phrases]
+    words = padded([torch.ones(len(phrase.pauses) + 1) for phrase in phrases])
+    fault = torch.tensor([[phrase.fault] for phrase in phrases])
+    after = torch.arange(words.shape[1]) - fault
+    faults = words * ((fault < 0) | ((after >= -_BEFORE_FAULT) & (after <= _AFTER_FAULT)))
+    return Examples(evidence, words, faults, torch.tensor([phrase.label for phrase in phrases]))
+
+
+class Head(nn.Module):
+    def __init__(self, widths: Mapping[str, int]) -> None:
+        super().__init__()
+        self.parts = nn.ParameterDict(
+            {n: torch.randn(w, HIDDEN) * (0.01 if w > _WIDE else 0.2) for n, w in widths.items()}
+        )
+        self.bias = nn.Parameter(torch.zeros(HIDDEN))
+        self.out = nn.Linear(HIDDEN, 2)
+        nn.init.constant_(self.out.bias, -3.5)
+
+    def forward(self, examples: Examples) -> Tensor:
+        hidden: Tensor = self.bias
+        for name, matrix in self.parts.items():
+            part = examples.evidence[name]
+            if len(matrix) > _WIDE:
+                part = part * dropout(torch.ones_like(part[:, :1]), 0.3, self.training)
+            hidden = hidden + part @ matrix
+        return softplus(self.out(relu(hidden))) * examples.words[..., None]
+
+    def arrays(self, name: str) -> dict[str, np.ndarray]:
+        tensors = {
+            **self.parts,
+            "bias": self.bias,
+            "out": self.out.weight.T,
+            "out.bias": self.out.bias,
+        }
+        return {f"{name}.{part}": tensor.detach().numpy() for part, tensor in tensors.items()}
+
+
+def loss(hazards: Tensor, examples: Examples) -> Tensor:
+    """Minus the likelihood of surviving up to the fault, and of failing there."""
+    labels, faults = examples.labels, examples.faults
+    earlier = (faults.cumsum(1) == 0).float()
+    broken, odd = hazards.unbind(2)
+
+    def fails(hazard: Tensor) -> Tensor:
+        return (hazard * earlier).sum(1) - torch.log(1e-3 - torch.expm1(-(hazard * faults).sum(1)))
+
+    grammar = torch.where(labels == 0, fails(broken), broken.sum(1))
+    return (grammar + (labels == 1) * fails(odd) + (labels == 2) * odd.sum(1)).mean()
+
+
+def train_head(parts: Sequence[str], examples: Examples) -> Head:
+    examples = examples._replace(evidence={name: examples.evidence[name] for name in parts})
+    head = Head({name: part.shape[2] for name, part in examples.evidence.items()})
+    wide = [matrix for matrix in head.parts.values() if len(matrix) > _WIDE]
+    narrow = [p for p in head.parameters() if all(p is not matrix for matrix in wide)]
+    optimiser = torch.optim.AdamW([{"params": narrow}, {"params": wide, "weight_decay": 2.0}])
+    batches = [
+        rows for _ in range(_EPOCHS) for rows in torch.randperm(len(examples.labels)).split(_BATCH)
+    ]
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, [8e-3, 1.5e-3], len(batches), pct_start=0.1
+    )
+    for rows in batches:
+        batch = examples.take(rows)
+        optimiser.zero_grad()
+        torch.autograd.backward(loss(head(batch), batch))
+        optimiser.step()
+        schedule.step()
+    return head.eval()
