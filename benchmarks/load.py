@@ -1,20 +1,19 @@
-"""The REST API under load, on loopback.
+"""The REST API under a mix of requests, no two of them alike, on loopback.
 
 It starts `phrasewright serve` with one worker and a folder of its own. Each client holds one
 connection and sends its next request as soon as it has the last reply. The clients are plain
-sockets in one thread, so that they take much less of a core than the server does; the table gives
-the share that they took. Every reply is checked for its status, and for a phrase where one is due.
+sockets in one thread, so that they take little of a core. Constraints are cut from phrases drawn
+beforehand, so each request has an answer; any other reply is a failure.
 
-The kinds of request take turns of a second, so that a change in the machine's speed touches all
-alike: `/health`, a phrase with no seed, and a phrase with a new seed each time, which nothing
-can have drawn ahead. After `--seconds` of that, seedless phrases are requested while the server
-builds `sample:sotu-all`. Memory is the server's resident set, read after each round.
+The mix runs alone, then beside clients that ask for totals of syllables, which are heavy,
+and then during a build of `sample:sotu-all`. Memory is the server's resident set.
 """
 
 import argparse
 import itertools
 import json
 import os
+import random
 import selectors
 import socket
 import subprocess
@@ -22,10 +21,11 @@ import sys
 import tempfile
 import time
 import urllib.request
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -33,37 +33,74 @@ import psutil
 from benchmarks.common import print_table
 
 HOST = "127.0.0.1"
-TURN_SECONDS = 1.0
-PATIENCE_SECONDS = 30
-BUILD_SECONDS = 60
+MODEL = "/v1/models/default"
+PATIENCE_SECONDS = 90
+HEAVY_CLIENTS = 4
+# Requests in a hundred. All but `write` are light.
+MIX = {"start": 15, "end": 15, "at": 20, "contains": 15, "two": 4, "count": 15, "check": 15}
+MIX |= {"write": 1}
+HEAVY = ("write", "syllables")
+
+
+class Asked(NamedTuple):
+    kind: str
+    message: bytes
+    expected: bytes
+
+
+def asked(kind: str, body: dict[str, Any]) -> Asked:
+    route = kind if kind in ("count", "check", "write") else "phrases"
+    content = json.dumps(body).encode()
+    head = f"POST {MODEL}/{route} HTTP/1.1\r\nHost: localhost\r\nContent-Length: {len(content)}"
+    expected = {"count": b'{"count":"', "check": b'{"passes":'}.get(kind, b'{"phrases":[{"text":')
+    return Asked(kind, b"%b\r\n\r\n%b" % (head.encode(), content), expected)
+
+
+def mix(phrases: list[list[str]]) -> Iterator[Asked]:
+    chance, seen = random.Random(0), set()
+
+    def body(kind: str, words: list[str]) -> dict[str, Any]:
+        some, place = chance.randint(1, 4), chance.randrange(len(words) - 1)
+        start, end = {"start": " ".join(words[:some])}, {"end": " ".join(words[-some:])}
+        at = {"at": {place + 1: words[place]}}
+        return {
+            "start": start,
+            "end": end,
+            "at": at,
+            "contains": {"contains": " ".join(words[place : place + 1 + some // 4])},
+            "two": start | end,
+            "count": chance.choice([start, end, at]),
+            "check": {"text": " ".join(words + chance.choice(phrases) + chance.choice(phrases))},
+            "write": {"n": 1, "contains": words[place]},
+        }[kind]
+
+    while True:
+        [kind] = chance.choices(list(MIX), list(MIX.values()))
+        bodies = (body(kind, chance.choice(phrases)) for _ in range(1000))
+        if not (new := next((each for each in bodies if str(each) not in seen), None)):
+            sys.exit(f"This corpus has no more distinct requests for {kind}. Use fewer --seconds.")
+        seen.add(str(new))
+        yield asked(kind, new)
 
 
 @dataclass
-class Load:
-    """One kind of request, and what has been measured of it."""
-
-    name: str
-    requests: Iterator[bytes]
-    expected: bytes
-    latencies: list[float] = field(default_factory=list)
-    failures: int = 0
+class Measured:
+    latencies: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    failures: Counter[str] = field(default_factory=Counter)
+    memory: list[float] = field(default_factory=list)
     seconds: float = 0.0
-    client_seconds: float = 0.0
 
-    @property
-    def rate(self) -> float:
-        return len(self.latencies) / self.seconds
-
-
-def phrase_request(body: bytes) -> bytes:
-    return (
-        b"POST /v1/models/default/phrases HTTP/1.1\r\nHost: localhost\r\n"
-        b"Content-Type: application/json\r\nContent-Length: %d\r\n\r\n%b" % (len(body), body)
-    )
-
-
-def phrases(name: str, bodies: Iterator[bytes]) -> Load:
-    return Load(name, map(phrase_request, bodies), b'{"phrases":[{"text":')
+    def row(self, name: str, *kinds: str) -> list[str]:
+        times = [each for kind in kinds for each in self.latencies[kind]]
+        median, slow = np.percentile(times or [np.nan], [50, 99]) * 1e3
+        counts = f"{len(times):,}", f"{sum(self.failures[kind] for kind in kinds):,}"
+        return [
+            name,
+            *counts,
+            f"{len(times) / self.seconds:,.1f}",
+            f"{median:,.0f}",
+            f"{slow:,.0f}",
+        ]
 
 
 def is_whole(reply: bytes) -> bool:
@@ -71,43 +108,47 @@ def is_whole(reply: bytes) -> bool:
     return bool(gap) and len(body) >= int(head.partition(b"content-length:")[2].split(b"\r")[0])
 
 
-class Clients:
-    def __init__(self, port: int, count: int) -> None:
-        self._selector = selectors.DefaultSelector()
-        self._sockets = [socket.create_connection((HOST, port)) for _ in range(count)]
-        for client in self._sockets:
-            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self._selector.register(client, selectors.EVENT_READ)
+def measure(
+    port: int, clients: list[Iterator[Asked]], seconds: float, megabytes: Callable[[], float]
+) -> Measured:
+    """Each client asks for `seconds`. Every reply is awaited, and that time counts too."""
+    found, selector, began = Measured(), selectors.DefaultSelector(), time.perf_counter()
+    awaited: dict[Any, tuple[Asked, float, bytes]] = {}
 
-    def take_turn(self, load: Load) -> None:
-        began, used = time.perf_counter(), time.process_time()
-        awaited: dict[Any, tuple[float, bytes]] = {}
+    def send(client: Any, requests: Iterator[Asked]) -> None:
+        awaited[client] = next(requests), time.perf_counter(), b""
+        client.sendall(awaited[client][0].message)
 
-        def send(client: Any) -> None:
-            awaited[client] = time.perf_counter(), b""
-            client.sendall(next(load.requests))
-
-        for client in self._sockets:
-            send(client)
-        while awaited:
-            ready = self._selector.select(PATIENCE_SECONDS)
-            if not ready:
-                sys.exit(f"The server gave no reply for {PATIENCE_SECONDS} seconds.")
-            for key, _ in ready:
-                client: Any = key.fileobj
-                if not (received := client.recv(1 << 16)):
-                    sys.exit("The server closed a connection.")
-                sent, reply = awaited.pop(client)
-                if not is_whole(reply := reply + received):
-                    awaited[client] = sent, reply
-                    continue
-                now = time.perf_counter()
-                load.latencies.append(now - sent)
-                load.failures += not (reply.startswith(b"HTTP/1.1 200") and load.expected in reply)
-                if now < began + TURN_SECONDS:
-                    send(client)
-        load.seconds += time.perf_counter() - began
-        load.client_seconds += time.process_time() - used
+    for requests in clients:
+        client: Any = socket.create_connection((HOST, port))
+        selector.register(client, selectors.EVENT_READ, requests)
+        send(client, requests)
+    while awaited:
+        if not (ready := selector.select(PATIENCE_SECONDS)):
+            sys.exit(f"The server gave no reply for {PATIENCE_SECONDS} seconds.")
+        for key, _ in ready:
+            client = key.fileobj
+            if not (received := client.recv(1 << 16)):
+                sys.exit("The server closed a connection.")
+            request, sent, reply = awaited.pop(client)
+            if not is_whole(reply := reply + received):
+                awaited[client] = request, sent, reply
+                continue
+            now = time.perf_counter()
+            found.latencies[request.kind].append(now - sent)
+            if not (reply.startswith(b"HTTP/1.1 200") and request.expected in reply):
+                found.failures[request.kind] += 1
+                print(request.message[-200:], reply[-400:], file=sys.stderr)
+            if request.kind in MIX:
+                found.seconds = now - began
+            if len(found.memory) <= now - began < seconds:
+                found.memory.append(megabytes())
+            if now < began + seconds:
+                send(client, key.data)
+            else:
+                selector.unregister(client)
+                client.close()
+    return found
 
 
 @contextmanager
@@ -135,24 +176,6 @@ def call(port: int, path: str, body: object = None) -> Any:
         return json.load(reply)
 
 
-def during_a_build(port: int, clients: Clients) -> tuple[Load, str]:
-    """Seedless phrases until a build ends or `BUILD_SECONDS` pass, and the build's status then."""
-    load = phrases("one phrase, during a build", itertools.repeat(b"{}"))
-    model = call(port, "/v1/models", {"sample": "sotu-all"})
-    while model["status"] in ("queued", "building") and load.seconds < BUILD_SECONDS:
-        clients.take_turn(load)
-        model = call(port, f"/v1/models/{model['id']}")
-    return load, model["status"]
-
-
-def row(load: Load, health: Load) -> list[str]:
-    median, slow = np.percentile(load.latencies, [50, 99]) * 1e3
-    rates = f"{load.rate:,.0f}", f"{load.rate / health.rate:.2f}"
-    share = f"{load.client_seconds / load.seconds:.0%}"
-    counts = f"{len(load.latencies):,}", f"{load.failures:,}"
-    return [load.name, *counts, *rates, f"{median:.1f}", f"{slow:.1f}", share]
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -164,32 +187,41 @@ def main() -> None:
     if not (0 < args.seconds <= 3600 and 0 < args.clients <= 256):
         parser.error("use up to 3600 seconds and 1 to 256 clients")
 
-    probe = b"GET /health HTTP/1.1\r\nHost: localhost\r\n\r\n"
-    health = Load("/health", itertools.repeat(probe), b'{"status":"ok"}')
-    loads = [
-        health,
-        phrases("one phrase", itertools.repeat(b"{}")),
-        phrases("one phrase, seeded", (b'{"seed":%d}' % seed for seed in itertools.count())),
-    ]
-    memory = []
-    with server(args.sources) as (port, megabytes):
-        clients = Clients(port, args.clients)
-        while sum(load.seconds for load in loads) < args.seconds:
-            for load in loads:
-                clients.take_turn(load)
-            memory.append(megabytes())
-        building, status = during_a_build(port, clients)
-
-    loads.append(building)
-    header = "requests", "failures", "per second", "of /health", "median ms", "p99 ms", "client CPU"
-    print_table([f"{args.clients} clients", *header], (row(load, health) for load in loads))
-    readings = memory[0], memory[len(memory) // 2], memory[-1], max(memory)
-    print_table(
-        ["server memory", "first round", "half way", "last round", "most"],
-        [["MB", *(f"{reading:.1f}" for reading in readings)]],
+    light = [kind for kind in MIX if kind not in HEAVY]
+    totals = (
+        asked("syllables", {"syllables": 30 + n % 8, "temperature": 1 + n / 1000})
+        for n in itertools.count()
     )
+    with server(args.sources) as (port, megabytes):
+        drawn = [
+            call(port, f"{MODEL}/phrases", {"n": 10_000, "seed": seed, "uniform": True})
+            for seed in range(3)
+        ]
+        clients = [
+            mix([row["tokens"] for reply in drawn for row in reply["phrases"]])
+        ] * args.clients
+        alone = measure(port, clients, args.seconds, megabytes)
+        header = "requests", "failures", "a second", "median ms", "p99 ms"
+        rows = [alone.row("all", *MIX), alone.row("all but write", *light)]
+        print_table([f"{args.clients} clients", *header], rows + [alone.row(k, k) for k in MIX])
+        readings = np.array_split(alone.memory, min(len(alone.memory), 4))
+        print_table(
+            ["server memory", *(f"part {n + 1}" for n in range(len(readings)))],
+            [["most MB", *(f"{part.max():.0f}" for part in readings)]],
+        )
+        beside = measure(port, clients + [totals] * HEAVY_CLIENTS, args.seconds / 4, megabytes)
+        model = call(port, "/v1/models", {"sample": "sotu-all"})
+        building = measure(port, clients, args.seconds / 4, megabytes)
+        status = call(port, f"/v1/models/{model['id']}")["status"]
+
+    rows = [
+        beside.row(f"all but write, beside {HEAVY_CLIENTS} heavy clients", *light),
+        beside.row("those clients", "syllables"),
+        building.row("all but write, during a build", *light),
+    ]
+    print_table([f"{args.clients} clients", *header], rows)
     print(f"After {building.seconds:.0f} s under load, the build was {status}.")
-    if status == "failed" or any(load.failures for load in loads):
+    if status == "failed" or alone.failures or beside.failures or building.failures:
         sys.exit(1)
 
 

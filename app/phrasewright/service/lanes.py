@@ -1,26 +1,29 @@
 """Runs requests in threads, so that a light one never waits for heavy ones.
 
 There are three lanes, each with its own threads and queue. A request that uses up its lane's
-processor time moves on to the next. If that is full, it gives up its thread, its memory and its
-locks, and begins again when its turn comes there. So work must have no effect but its result.
+processor time moves on to the next. If that is full, or a light request is about to begin a long
+pass, it gives up its thread, its memory and its locks, and begins again when its turn comes
+there. So work must have no effect but its result.
 """
 
 import asyncio
 import math
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TypeVar
 
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 
-from mddcore.phrases.deadline import watched_by
+from mddcore.phrases.deadline import Heavy, lightly, watched_by
 from phrasewright.service.limits import Limits
 from phrasewright.service.replies import Refusal
 
 T = TypeVar("T")
 
 LIGHT, MEDIUM, HEAVY = range(3)
+_ARCS_A_SECOND = 100_000_000  # that a pass reads, roughly
 
 
 class Places:
@@ -52,16 +55,12 @@ def make_lanes(limits: Limits) -> list[Lane]:
     ]
 
 
-class _Outgrown(Exception):
-    """Work has used up its lane's time, and the next lane is full."""
-
-
 class Turn:
     """One request's way through the lanes. `spent` is its time at work, without the waiting."""
 
     def __init__(self, lanes: list[Lane], limits: Limits, lane: int = LIGHT) -> None:
         self._lanes, self._limits, self._lane = lanes, limits, lane
-        self.spent, self._abandoned = 0.0, False
+        self.spent, self._used, self._abandoned = 0.0, 0.0, False
 
     async def run(self, work: Callable[[], T], http: Request) -> T:
         """Refuses if too many wait, no turn comes, the work takes too long or its client goes."""
@@ -73,8 +72,8 @@ class Turn:
                         await self._lanes[self._lane].threads.acquire()
                 try:
                     return await self._work(work)
-                except _Outgrown:
-                    self._lane += 1
+                except Heavy:
+                    self._lane = HEAVY if self._used > self._lanes[MEDIUM].seconds else MEDIUM
         except TimeoutError:
             why = f"was busy for {self._limits.waiting_seconds} seconds"
         except asyncio.CancelledError:  # only by a shutdown, which would otherwise send a bare 500
@@ -105,11 +104,13 @@ class Turn:
                     f"This request passed the limit of {most} seconds. Use a shorter length, "
                     "fewer constraints or fewer phrases, or the command line.",
                 )
-            if time.thread_time() - used > self._lanes[self._lane].seconds:
+            self._used = time.thread_time() - used
+            if self._used > self._lanes[self._lane].seconds:
                 asyncio.run_coroutine_threadsafe(self._move_on(), loop).result()
 
+        arcs = int(self._limits.light_seconds * _ARCS_A_SECOND)
         try:
-            with watched_by(check):
+            with watched_by(check), lightly(arcs) if self._lane == LIGHT else nullcontext():
                 check()
                 return work()
         finally:
@@ -118,7 +119,7 @@ class Turn:
     async def _move_on(self) -> None:
         here, onward = self._lanes[self._lane : self._lane + 2]
         if onward.threads.locked():
-            raise _Outgrown
+            raise Heavy
         await onward.threads.acquire()
         here.threads.release()
         self._lane += 1

@@ -31,7 +31,7 @@ class Limits:
     stored_bytes: int = 20_000_000_000
     loaded_models: int = 4
     light_requests: int = 2
-    light_seconds: float = 0.05
+    light_seconds: float = 0.08
     medium_seconds: float = 2
     heavy_requests: int = 2
     waiting_requests: int = 256

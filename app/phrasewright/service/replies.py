@@ -1,6 +1,5 @@
 """JSON replies, and the one shape that every failure takes."""
 
-import errno
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
@@ -34,7 +33,6 @@ _HEADERS: dict[Code, dict[str, str]] = {
     "unauthorized": {"WWW-Authenticate": "Bearer"},
     "busy": {"Retry-After": "1"},
 }
-_NO_SPACE = errno.ENOSPC, errno.EDQUOT, errno.EFBIG
 
 
 class Refusal(PhrasewrightError):
@@ -71,8 +69,6 @@ def notes_of(notes: Iterable[str]) -> list[str]:
 def as_error(failure: BaseException) -> Error:
     if isinstance(failure, MemoryError):
         failure = OverLimit("The server ran out of memory. Use a smaller corpus or request.")
-    if isinstance(failure, OSError) and failure.errno in _NO_SPACE:
-        failure = storage_failure(failure)
     if not isinstance(failure, PhrasewrightError):
         failure = Refusal("internal", "The server failed. Its log has the cause; please report it.")
     message = worded(failure.message)

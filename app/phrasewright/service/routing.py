@@ -20,7 +20,7 @@ from phrasewright.errors import BadInput
 from phrasewright.request import Options, parse
 from phrasewright.service.guard import admit
 from phrasewright.service.openapi import FORM, failures
-from phrasewright.service.replies import JSON, Refusal
+from phrasewright.service.replies import JSON, Refusal, storage_failure
 from phrasewright.service.schemas import NewModel
 from phrasewright.service.state import state_of
 
@@ -134,6 +134,8 @@ async def _read_form(http: Request, options: type[Options]) -> Options:
         form = await parser.parse()
     except BadInput:
         raise
+    except OSError as error:  # large files wait on disk
+        raise storage_failure(error) from None
     except (MultiPartException, ValueError) as error:
         raise BadInput(
             f"The form cannot be read: {str(error).rstrip('.')}. Send {FORM} with up to "

@@ -1,5 +1,6 @@
 import os
 import random
+import shutil
 import subprocess
 import sys
 import time
@@ -78,6 +79,17 @@ def serve():
             process.communicate()
 
     return serve
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of a program that CI installs. Elsewhere a test may go without."""
+
+    def program(name):
+        path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+        return path or (pytest.fail if "CI" in os.environ else pytest.skip)(f"Install {name}.")
+
+    return program
 
 
 @pytest.fixture(scope="session")

@@ -1,13 +1,16 @@
 """Building, storing and deleting models. Two clients of one test are workers sharing a folder."""
 
+import errno
 import json
+import tempfile
 import weakref
 
 import psutil
 import pytest
 
 from phrasewright import Model
-from phrasewright.service import builder
+from phrasewright.service import builder, store
+from phrasewright.storage import container
 
 SMALL = {"ngram": 2, "length": 4, "max_copy": 3}
 FOXES = {"sequences": [["red", "fox", "runs", "home"], ["old", "fox", "runs", "away"]]} | SMALL
@@ -23,6 +26,10 @@ RECORD_1 = """{"id":"ID","name":"Foxes","status":"ready","created":"2026-01-02T0
 def texts(client, id):
     reply = client.post(f"/v1/models/{id}/phrases", json={"n": 9, "unique": True})
     return {phrase["text"] for phrase in reply.json()["phrases"]}
+
+
+def no_space(*_, **__):
+    raise OSError(errno.ENOSPC, "No space left on device")
 
 
 def builders():
@@ -135,6 +142,40 @@ def test_a_full_store_drops_a_failure_but_never_a_model(connect, blocked, stored
     refusal(client.post("/v1/models", json=FOXES), 422, "over_limit")
     refusal(connect(stored_bytes=1).post("/v1/models", json=FOXES), 422, "over_limit")
     assert texts(client, id) == BOTH
+
+
+def test_a_model_is_renamed_even_while_it_is_built(connect, stored, finished, refusal):
+    one, other, address = connect(), connect(), f"/v1/models/{stored()}"
+    renamed = one.get(address).json() | {"name": "Füchse"}
+    assert (
+        one.patch(address, json={"name": "Füchse"}).json() == other.get(address).json() == renamed
+    )
+    with one.state.store.turn():
+        reply = one.post("/v1/models", json=FOXES)
+        other.patch(reply.headers["location"], json={"name": "Late"})
+    assert finished(one, reply)["name"] == "Late"
+    refusal(one.patch(address, json={"name": " "}), 422, "bad_input")
+    refusal(one.patch("/v1/models/default", json={"name": "a"}), 403, "forbidden")
+    refusal(one.patch("/v1/models/0123456789abcdef", json={"name": "a"}), 404, "not_found")
+
+
+def test_a_disk_that_fills_up_during_a_build_is_named(client, finished, monkeypatch):
+    with client.state.store.turn():
+        reply = client.post("/v1/models", json=FOXES)
+        monkeypatch.setattr(store, "replacing", no_space)
+    record = finished(client, reply)
+    assert (record["status"], record["error"]["code"]) == ("failed", "storage")
+
+
+def test_a_disk_too_full_for_an_upload_is_named(client, refusal, monkeypatch):
+    monkeypatch.setattr(tempfile.SpooledTemporaryFile, "rollover", no_space)
+    refusal(client.post("/v1/models", files={"files": b"a " * 10**6}), 507, "storage")
+
+
+def test_where_a_mapped_file_cannot_be_deleted_none_is_mapped(client, stored, monkeypatch):
+    monkeypatch.setattr(container, "_MAPS_FILES", False)
+    assert texts(client, id := stored(7)) == BOTH
+    assert not [area for area in psutil.Process().memory_maps() if id in area.path]
 
 
 def test_the_first_layout_opens(client, stored):

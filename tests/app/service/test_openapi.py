@@ -1,10 +1,15 @@
 """The OpenAPI document, and the service against it."""
 
+import importlib
+import io
+import json
 import subprocess
 import sys
 
+import mido
 from filelock import FileLock
 
+from phrasewright import Model, Sequences
 from phrasewright.request import Request
 from phrasewright.service.guard import Access
 
@@ -32,6 +37,42 @@ def test_every_body_has_examples_and_every_failure_one_shape(connect):
                 if int(status) >= 400:
                     shape = response["content"]["application/json"]["schema"]["$ref"]
                     assert shape.endswith("/ErrorReply")
+
+
+def test_a_generated_client_works(connect, tmp_path, monkeypatch):
+    tunes = Sequences("tunes", [["C4:1", "E4:1", "G4:1", "C5:2"], ["D4:1", "E4:1", "G4:1", "B4:2"]])
+    service = connect(Model.build(tunes, kind="melody", ngram=2, length=4, max_copy=3))
+    (tmp_path / "openapi.json").write_bytes(service.get("/openapi.json").content)
+    (tmp_path / "config.json").write_text('{"post_hooks": []}')
+    flags = "--path openapi.json --config config.json --meta none --output-path made"
+    command = [sys.executable, "-m", "openapi_python_client", "generate", *flags.split()]
+    subprocess.run([*command, "--fail-on-warning"], cwd=tmp_path, check=True)
+    monkeypatch.syspath_prepend(tmp_path)
+    types, client = (
+        importlib.import_module("made.models"),
+        importlib.import_module("made").Client(""),
+    )
+    client.set_httpx_client(service)
+
+    def call(operation, *path, **given):
+        return importlib.import_module(f"made.api.{operation}").sync(*path, client=client, **given)
+
+    body = types.PhrasesRequest(start="C4")
+    [melody] = call("phrases.phrases", "default", body=body, pieces=True).phrases
+    assert [note.pitch for note in melody.notes] == [60, 64, 67, 71]
+    assert "".join(map("".join, melody.pieces)) == melody.text
+    body = types.Request(start="C4", n=2)
+    lines = call("phrases.stream", "default", body=body).splitlines()
+    assert [json.loads(line)["text"] for line in lines] == [melody.text] * 2
+    file = call("phrases.draw_midi", "default", body=body).payload.read()
+    assert (
+        sum(e.type == "note_on" and e.velocity > 0 for e in mido.MidiFile(file=io.BytesIO(file)))
+        == 8
+    )
+    assert call("questions.count", "default", body=types.Steering(length=1)).error.field == "length"
+    upload = importlib.import_module("made.types").File(io.BytesIO(b"Red fox."), "fox.txt")
+    added = call("models.create_model", body=types.UploadedModel(files=[upload], ngram=2))
+    assert (added.name, added.status) == ("fox.txt", "queued")
 
 
 def test_schemathesis_finds_no_500_and_no_reply_outside_the_schema(serve, book, tmp_path):
