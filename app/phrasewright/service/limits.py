@@ -10,8 +10,9 @@ class Limits:
     """The most that the service accepts.
 
     `upload_bytes` is for a body sent as a form, `text_bytes` for a corpus sent as JSON, and
-    `body_bytes` for any other request. `queued_builds`, `stored_models` and `stored_bytes` count
-    for all the workers that share a folder; the other counts are for each worker.
+    `body_bytes` for any other request. `write_n` is a third as much for each step of effort
+    above 3. `queued_builds`, `stored_models` and `stored_bytes` count for all the workers that
+    share a folder; the other counts are for each worker.
     """
 
     upload_bytes: int = 100_000_000
@@ -21,6 +22,7 @@ class Limits:
     n: int = 10_000
     streamed_n: int = 1_000_000
     midi_n: int = MAX_MIDI_PHRASES
+    write_n: int = 60
     length: int = MAX_LENGTH
     contains: int = MAX_CONTAINS
     constraints: int = MAX_CONSTRAINTS

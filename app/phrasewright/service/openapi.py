@@ -6,7 +6,7 @@ from typing import Any
 from fastapi import Body, FastAPI
 from pydantic import BaseModel
 
-from phrasewright.service.replies import STATUSES
+from phrasewright.service.replies import JSON, STATUSES
 from phrasewright.service.schemas import ErrorReply
 
 FORM = "multipart/form-data"
@@ -36,11 +36,13 @@ class Documented(FastAPI):
 def _finish(document: dict[str, Any]) -> dict[str, Any]:
     schemas = document["components"]["schemas"]
     for operation in (each for path in document["paths"].values() for each in path.values()):
-        for media, content in operation.get("requestBody", {}).get("content", {}).items():
-            if media == FORM:
-                name = content["schema"]["title"]
-                schemas[name] = content["schema"]
-                content["schema"] = {"$ref": f"#/components/schemas/{name}"}
+        if not (body := operation.get("requestBody")):
+            continue
+        if form := body["content"].get(FORM):
+            schemas[name := form["schema"]["title"]] = form["schema"]
+            form["schema"] = {"$ref": f"#/components/schemas/{name}"}
+        name = body["content"][JSON]["schema"]["$ref"].rpartition("/")[2]
+        body["required"] = "required" in schemas[name]  # an empty body means the defaults
     for schema in schemas.values():
         if "description" in schema:  # a docstring's example is for Python
             schema["description"] = schema["description"].partition("\n\n>>>")[0]

@@ -43,6 +43,7 @@ _PHRASES = examples(
     plain={"n": 3, "seed": 1},
     steered={"start": "we must", "contains": ["peace"], "length": "12-30"},
 )
+_WRITE = examples(plain={"n": 3}, steered={"about": "peace in Europe", "max_chars": 140})
 _TUNES = examples(tune={"phrases": [["C4:1", "E4:1", "G4:2"]]})
 _PIECES = "Add each token's spelling and punctuation, which join into `text`."
 Pieces = Annotated[bool, Query(description=_PIECES)]
@@ -53,6 +54,23 @@ def _gives(*types: str, seeded: bool = True) -> dict[int | str, dict[str, Any]]:
     content = {each: {"schema": text if each in (NDJSON, _TEXT) else file} for each in types}
     headers = {name: {"description": what, "schema": text} for name, what in HEADERS.items()}
     return {200: {"content": content, "headers": headers if seeded else {}}}
+
+
+@router.post("/models/{id}/write", response_model=schemas.WriteReply)
+async def write(
+    ask: Ask, asked: Annotated[request.WriteRequest, _WRITE], pieces: Pieces = False
+) -> Response:
+    """Search for a few phrases that read well, at sizes that suit the corpus."""
+    if asked.n > (most := ask.state.limits.write_n // 3 ** max(asked.effort - 3, 0)):
+        raise OverLimit(
+            f"At --effort {asked.effort} a request writes at most {most} phrases. Ask for fewer, "
+            "or use the command line.",
+            "n",
+        )
+    found = await ask(lambda model: model._writing(asked), MEDIUM)
+    rows = with_pieces(found.phrases, found.pieces) if pieces else found.phrases
+    notes = notes_of(found.notes)
+    return reply({"phrases": rows, "seed": found.seed, "notes": notes, "sizes": found.sizes})
 
 
 @router.post(

@@ -16,6 +16,7 @@ router = api_router("questions")
 
 _LIGHT_CHARS = 50_000  # of a text to check
 _LIGHT_TOKENS = 10_000  # of a passage
+_ONE: Any = {"one": {"value": 1}}
 _COUNT = examples(all={}, steered={"end": "america"})
 _OPTIONS = examples(next={"start": "we must", "position": 3, "limit": 10})
 _TRACE = examples(
@@ -56,8 +57,8 @@ async def check(ask: Ask, asked: Annotated[schemas.CheckRequest, _CHECK]) -> Che
 @router.get("/models/{id}/passage")
 async def passage(
     ask: Ask,
-    position: Annotated[int, Query(ge=0, lt=2**31, description="A span's.", examples=[0])],
-    length: Annotated[int, Query(ge=1, le=10**6, description="In tokens.", examples=[7])],
+    position: Annotated[int, Query(ge=0, lt=2**31, description="A span's.", openapi_examples=_ONE)],
+    length: Annotated[int, Query(ge=1, le=10**6, description="In tokens.", openapi_examples=_ONE)],
     margin: Annotated[int, Query(ge=0, le=1000, description="Tokens on each side.")] = 30,
 ) -> Passage:
     """The place in the corpus that a span comes from."""

@@ -1,7 +1,7 @@
 """The bodies of requests and replies. Steering and settings come from `phrasewright.request`."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, WithJsonSchema
 
@@ -9,7 +9,7 @@ from corpora.options import SAMPLES
 from phrasewright.errors import Suggestion
 from phrasewright.limits import MAX_LENGTH, MAX_MIDI_PHRASES
 from phrasewright.request import CopyLimit, Options, Request, Settings, Steering, Words
-from phrasewright.results import Fork, Info, Note, Option, Phrase
+from phrasewright.results import Fork, Info, Note, Option, Phrase, Written
 
 DEFAULT = "default"
 
@@ -175,6 +175,25 @@ class PhrasesReply:
     phrases: list[AnyPhrase]
     seed: int
     notes: list[str]
+
+
+@dataclass(kw_only=True)
+class WrittenPhrase(AnyPhrase, Written):
+    """Every run of `ngram` tokens is in the corpus. A tune has `meter`, `key` and `pickup`."""
+
+    meter: str | None = None
+    key: str | None = None
+    pickup: float | None = None
+
+
+@dataclass
+class WriteReply:
+    """`sizes` is the steering under which `count`, `options` and `trace` know these phrases."""
+
+    phrases: list[WrittenPhrase]
+    seed: int
+    notes: list[str]
+    sizes: dict[str, Any]
 
 
 @dataclass

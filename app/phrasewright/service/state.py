@@ -19,7 +19,7 @@ from phrasewright.service.store import Store
 T = TypeVar("T")
 
 _ID = "A model's id, or `default` for the one that the server was started with."
-Id = Annotated[str, fastapi.Path(description=_ID, examples=[DEFAULT])]
+Id = Annotated[str, fastapi.Path(description=_ID, openapi_examples={DEFAULT: {"value": DEFAULT}})]
 
 
 class State:

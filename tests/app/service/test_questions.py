@@ -131,6 +131,20 @@ def test_a_suggestion_laid_over_the_request_works(client, refusal, body):
         assert client.post(PHRASES, json=body | suggestion["changes"]).status_code == 200
 
 
+def test_write_gives_the_models_phrases_and_sizes_that_know_them(client, model, refusal):
+    body = {"n": 2, "seed": 3, "effort": 1, "start": "we must"}
+    reply = client.post(f"{DEFAULT}/write?pieces=true", json=body).json()
+    for phrase in reply["phrases"]:
+        assert "".join(map("".join, phrase.pop("pieces"))) == phrase["text"]
+        traced = reply["sizes"] | {"tokens": phrase["tokens"]}
+        assert client.post(f"{DEFAULT}/trace", json=traced).status_code == 200
+    assert (reply["phrases"], reply["seed"]) == (as_json(model.write(**body)), 3)
+    for much in {"n": 61}, {"n": 7, "effort": 5}:
+        assert (
+            refusal(client.post(f"{DEFAULT}/write", json=much), 422, "over_limit")["field"] == "n"
+        )
+
+
 def test_count_options_and_trace(client, model):
     steering = {"start": "we must", "length": 12}
     assert client.post(f"{DEFAULT}/count").json() == {"count": str(model.count())}

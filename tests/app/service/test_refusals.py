@@ -8,7 +8,10 @@ PHRASES = "/v1/models/default/phrases"
 POSTS = [
     "/v1/models",
     "/v1/midi",
-    *(f"/v1/models/default/{name}" for name in ("phrases", "count", "options", "trace", "check")),
+    *(
+        f"/v1/models/default/{name}"
+        for name in ("phrases", "write", "count", "options", "trace", "check")
+    ),
 ]
 BAD_BODIES = [
     b"{",
