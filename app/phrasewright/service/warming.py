@@ -26,5 +26,5 @@ def warm(model: Model) -> None:
     with suppress(PhrasewrightError):
         [phrase] = model.generate(seed=0)
         model.trace(phrase.tokens)
-    with suppress(PhrasewrightError):
-        model.write(effort=1, seed=0)
+        if model.kind == "text":
+            model.write(effort=1, seed=0)
