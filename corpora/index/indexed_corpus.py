@@ -27,6 +27,11 @@ class IndexedCorpus:
         return {token: number for number, token in enumerate(self.corpus.vocabulary)}
 
     @cached_property
+    def frequencies(self) -> NDArray[np.intp]:
+        """How often each token occurs."""
+        return np.bincount(self.corpus.tokens, minlength=len(self.corpus.vocabulary))
+
+    @cached_property
     def matcher(self) -> Matcher:
         return Matcher(self.index)
 

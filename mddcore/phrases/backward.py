@@ -1,11 +1,12 @@
 """One backward pass, from the last label to the first: its memory and its scaling."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from mddcore.errors import TooLarge
-from mddcore.layer import Floats
+from mddcore.layer import Floats, Ints
 from mddcore.phrases import backward_kernels
 from mddcore.phrases.deadline import announce, check_time
 from mddcore.phrases.filling import Filler, arcs_read, working_bytes
@@ -15,18 +16,37 @@ from mddcore.phrases.semiring import REAL, identities
 from mddcore.phrases.steps import Masses
 
 # Products stay this far, as a natural logarithm, inside the range of a float (708).
-_SAFE_RANGE = 650.0
+SAFE_RANGE = 650.0
 
 
 class OutOfRange(Exception):
     """A product of real weights might underflow or overflow."""
 
 
+class Known(NamedTuple):
+    """Real masses that a pass may copy: its plane `planes[h]` is plane `h` of `masses`, or -1."""
+
+    masses: Masses
+    planes: Ints
+
+
+def require_bytes(needed: int, budget: int) -> None:
+    if needed > budget:
+        raise TooLarge(f"it needs {needed / 1e6:,.0f} MB, and the budget is {budget / 1e6:,.0f} MB")
+
+
 class BackwardPass:
     """Without `keep`, a height's memory is used again once no trail can reach it."""
 
     def __init__(
-        self, ring: int, diagram: Diagram, guide: Guide, weights: Weights, budget: int, keep: bool
+        self,
+        ring: int,
+        diagram: Diagram,
+        guide: Guide,
+        weights: Weights,
+        budget: int,
+        keep: bool,
+        known: Known | None = None,
     ) -> None:
         self._ring, self._diagram, self._guide = ring, diagram, guide
         self._layers = guide.reached()
@@ -39,8 +59,11 @@ class BackwardPass:
             1 + (2 * last + self._heads if diagram.folded else last - first)
             for first, last in self._ranges
         ]
-        announce(sum(arcs_read(diagram, h) * len(self._layers[h]) for h in heights[1:]))
+        self._known = known
+        copied = set(known.planes.tolist()) if known and ring == REAL else set()
+        self._own = [[p for p in planes.tolist() if p not in copied] for planes in self._layers]
         self.masses = self._allocate(weights, budget, keep)
+        announce(sum(arcs_read(diagram, h) * len(self._own[h]) for h in heights[1:]))
 
     def _allocate(self, weights: Weights, budget: int, keep: bool) -> Masses:
         diagram, guide = self._diagram, self._guide
@@ -49,19 +72,12 @@ class BackwardPass:
         if not keep and (self._reach + 1) * sizes.max(initial=0) < sizes.sum():
             starts = np.arange(len(sizes)) % (self._reach + 1) * sizes.max()
         total = int((starts + sizes).max(initial=0))
-        needed = 8 * total + working_bytes(diagram, self._layers)
-        if needed > budget:
-            raise TooLarge(
-                f"it needs {needed / 1e6:,.0f} MB, and the budget is {budget / 1e6:,.0f} MB"
-            )
+        require_bytes(8 * total + working_bytes(diagram, self._layers), budget)
         slots, first_nodes = np.zeros((2, len(guide.heights)), np.int64)
         for height, planes in enumerate(self._layers):
             slots[planes] = starts[height] + np.arange(len(planes)) * self._widths[height] + 1
             first_nodes[planes] = self._ranges[height][0]
-        if self._ring < REAL:
-            later = weights.power * np.log(weights.later)
-        else:
-            later = weights.later if weights.power == 1 else weights.later**weights.power
+        later = weights.power * np.log(weights.later) if self._ring < REAL else weights.raised()
         # Where a walk ends, its trail has a class of its own that leads nowhere.
         walk = diagram.trails.labels if total else diagram.trails.labels[:0]
         moves = np.pad(guide.moves, ((0, 0), (0, 1)), constant_values=-1)
@@ -87,6 +103,11 @@ class BackwardPass:
             return entries
         zero, one = identities(self._ring)
         filler = Filler(self._ring, self._diagram, self.masses, self._layers)
+        # A trail from here or above reads the leavings of the planes within its reach.
+        first_own = min(
+            [height for height, planes in enumerate(self._own) if height and planes]
+            + [opening.variables - 1 for opening in self._guide.openings]
+        )
         scale, log_scale = 1.0, 0.0
         log_least: list[float] = []
         strain: list[float] = []
@@ -100,11 +121,15 @@ class BackwardPass:
                 self.masses.scales[planes] = scale
                 log_scale += math.log(scale)
                 strain.append(abs(math.log(scale)) - self._log_lightest)
-                if sum(strain[-self._reach :]) - min(log_least[-self._reach :]) > _SAFE_RANGE:
+                if sum(strain[-self._reach :]) - min(log_least[-self._reach :]) > SAFE_RANGE:
                     raise OutOfRange
             if height:
                 check_time()
-                filler.fill(height, planes.tolist())
+                if len(self._own[height]) < len(planes):
+                    copied = self._copy(height, log_scale)
+                    if self._diagram.folded and height + self._reach > first_own:
+                        filler.recall(height, copied)
+                filler.fill(height, self._own[height])
             if self._ring == REAL:
                 least, greatest = backward_kernels.extremes(values)
                 log_least.append(min(math.log(least), 0))
@@ -113,3 +138,16 @@ class BackwardPass:
                 if opening.variables == height + 1:
                     entries.append((opening, filler.enter(opening), log_scale))
         return entries
+
+    def _copy(self, height: int, log_scale: float) -> int:
+        """Bring the known plane of a height to this pass's scale, and return its number."""
+        assert self._known is not None
+        known, plane, width = (
+            self._known.masses,
+            self._known.planes[height],
+            self._widths[height] - 1,
+        )
+        shift = round(log_scale / math.log(2) - np.log2(known.scales[: height + 1]).sum())
+        found = self.masses.values[self.masses.slots[plane] :][:width]
+        np.multiply(known.values[known.slots[height] :][:width], math.ldexp(1, shift), out=found)
+        return int(plane)

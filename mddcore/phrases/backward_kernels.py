@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mddcore.compiling import inlined, kernel, wide
 from mddcore.layer import Floats, Ints, unsigned
-from mddcore.phrases.forms import Diagram, Nodes
+from mddcore.phrases.forms import Depths, Diagram, Nodes
 from mddcore.phrases.semiring import REAL, minus, plus, times, zero
 from mddcore.phrases.steps import Leavings, Masses, mass_of
 
@@ -172,6 +172,27 @@ def weigh_entries(
         found[choice] = zero(ring)
         if state >= 0:
             found[choice] = mass_of(ring, diagram, masses, plane, state, diagram.entry_depth, known)
+
+
+@kernel
+def weigh_states(
+    ring: int,
+    diagram: Diagram,
+    masses: Masses,
+    planes: Ints,
+    states: Ints,
+    depths: Depths,
+    found: Floats,
+) -> None:
+    """The mass of each state in its plane, which may be -1, once the pass is over."""
+    for number in range(len(states)):
+        plane, state, depth = wide(planes[number]), wide(states[number]), wide(depths[number])
+        if plane < 0:
+            found[number] = zero(ring)
+        elif depth == 0:
+            found[number] = masses.values[masses.slots[plane] + state]
+        else:
+            found[number] = mass_of(ring, diagram, masses, plane, state, depth)
 
 
 @kernel

@@ -93,8 +93,18 @@ class Filler:
         for plane in planes[whole:]:
             self._fill_plane(height, plane, self._scratches[0], threads_for(work))
 
+    def recall(self, height: int, plane: int) -> None:
+        """Find the leavings of a folded plane whose masses were copied."""
+        threads = threads_for(arcs_read(self._diagram, height))
+        self._fill_plane(height, plane, self._scratches[0], threads, copied=True)
+
     def _fill_plane(
-        self, height: int, plane: int, scratch: backward_kernels.PlaneBuffers, threads: int
+        self,
+        height: int,
+        plane: int,
+        scratch: backward_kernels.PlaneBuffers,
+        threads: int,
+        copied: bool = False,
     ) -> None:
         ring, diagram, masses, by_arcs = self._ring, self._diagram, self._masses, self._by_arcs
         (first_arc, arcs), (first, last) = self._arcs(height), diagram.node_range(height)
@@ -111,11 +121,13 @@ class Filler:
             return
         shadows = diagram.nodes.shadows[self._deep]
         _gather(scratch.arcs, shadows, scratch.leavings[self._deep], threads)
-        heads = masses.values[masses.slots[plane] :][last : masses.spare]
+        heads = masses.values[masses.slots[plane] :][last : last if copied else masses.spare]
         # Nodes keep one thread busy, so another has the time to touch fresh memory.
         _deal([weigh_nodes, partial(heads.fill, identities(ring)[0])], threads)
         row = self._known.values[self._known.rows[plane]]
         _gather(scratch.leavings, by_arcs.exits, row[1:], threads)
+        if copied:
+            return
         fill_heads = partial(self._fill_heads, height, plane, heads)
         _deal([partial(fill_heads, share) for share in range(len(self._heads))], threads)
 

@@ -52,3 +52,13 @@ class Weights(NamedTuple):
     first: Floats | Ints
     later: Floats
     power: float = 1.0
+
+    def raised(self) -> Floats:
+        """`later`, to the power."""
+        return self.later if self.power == 1 else self.later**self.power
+
+    def logs(self, paths: Ints) -> Floats:
+        """The logarithm of the weight of each row of labels."""
+        first, later = np.log(self.first[paths[:, 0]]), np.log(self.later[paths[:, 1:]])
+        logs: Floats = self.power * (first + later.sum(axis=1))
+        return logs

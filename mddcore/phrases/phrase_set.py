@@ -34,7 +34,7 @@ class PhraseSet:
         self.explicit = explicit
 
     @once
-    def _folded(self) -> Diagram:
+    def folded(self) -> Diagram:
         announce(_ARCS_PER_FOLDED * len(self._suffixes.labels))
         return fold(self._suffixes, self._window)
 
@@ -47,7 +47,7 @@ class PhraseSet:
         """A diagram that holds the walks of each of these lengths."""
         if self.explicit and set(variables) == {len(self.explicit.firsts) - 1}:
             return self._unfolded
-        return self._folded
+        return self.folded
 
     @property
     def form(self) -> Literal["explicit", "folded"]:
@@ -59,7 +59,7 @@ class PhraseSet:
             firsts, offsets = self.explicit[:2]
             sizes = zip(np.diff(firsts).tolist(), np.diff(offsets[firsts]).tolist(), strict=True)
             return [*sizes, (1, 0)]
-        entries, _, _, nodes, trails = self._folded
+        entries, _, _, nodes, trails = self.folded
         heads = len(trails.head_places)
         return [(1, len(entries)), (trails.first_head + heads, len(nodes.labels) + heads), (1, 0)]
 
@@ -75,7 +75,7 @@ class PhraseSet:
         began = time.perf_counter()
         nodes, arcs = map(sum, zip(*self.layer_sizes(), strict=True))
         folding = Stage("fold", time.perf_counter() - began, nodes, arcs)
-        estimate = 0 if form == "folded" else estimate_arcs(self._folded, variables)
+        estimate = 0 if form == "folded" else estimate_arcs(self.folded, variables)
         if form == "folded" or (form == "auto" and estimate > SMALL_ARCS):
             on_stage(folding)
             return [folding]

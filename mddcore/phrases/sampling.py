@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from mddcore.compiling import inlined, kernel, wide
 from mddcore.layer import Floats, Ints, Longs
 from mddcore.phrases.deadline import check_time
-from mddcore.phrases.forms import Diagram
+from mddcore.phrases.forms import Depths, Diagram
 from mddcore.phrases.semiring import REAL
 from mddcore.phrases.steps import Masses, Steps, list_steps, steps_buffer
 from mddcore.phrases.weighing import Root, Weighing
@@ -30,11 +30,26 @@ _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 _MIXERS = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-class _Start(NamedTuple):
+class Starts(NamedTuple):
+    """Where a path may be taken up: with a label at a variable, which leads to a state.
+
+    `masses` is what follows each in its plane, and `cumulative` sums their whole weights.
+    """
+
     labels: Ints
+    variables: Ints
     planes: Ints
+    states: Ints
+    depths: Depths
     masses: Floats
     cumulative: Floats
+
+
+def starts_of(diagram: Diagram, root: Root) -> Starts:
+    variables = np.zeros(len(root.labels), np.int32)
+    depths = np.full(len(variables), diagram.entry_depth, np.int16)
+    states, cumulative = diagram.entries[root.labels], np.exp(root.logs - root.log_total).cumsum()
+    return Starts(root.labels, variables, root.planes, states, depths, root.masses, cumulative)
 
 
 class Sampler:
@@ -42,34 +57,42 @@ class Sampler:
 
     def __init__(self, weighing: Weighing, roots: tuple[Root, ...]) -> None:
         self._weighing, self._roots = weighing, roots
-        self._starts = [
-            _Start(
-                root.labels, root.planes, root.masses, np.exp(root.logs - root.log_total).cumsum()
-            )
-            for root in roots
-        ]
+        self._starts = [starts_of(weighing.diagram, root) for root in roots]
 
     def draw(self, seeds: Streams, numbers: Streams, distinct: bool) -> tuple[Ints, Longs]:
         """Draw `numbers[i]` of `seeds[i]` as row `i`, padded with -1, and the root of each.
 
         With `distinct`, a row repeats no label, or is all -1 after `TRIES` that did.
         """
-        ring, diagram, _, masses, _ = self._weighing
-        count = len(seeds)
-        streams, chosen = seeds.copy(), np.empty(count, np.int64)
-        _open_streams(streams, numbers, len(self._roots), chosen)
-        paths = np.full((count, max(root.variables for root in self._roots)), -1, np.int32)
-        steps = steps_buffer(diagram)
-        for number, (root, start) in enumerate(zip(self._roots, self._starts, strict=True)):
-            rows = np.flatnonzero(chosen == number)
-            block = np.empty((len(rows), root.variables), np.int32)
-            for first in range(0, len(rows), _AT_ONCE):
-                check_time()
-                part = slice(first, first + _AT_ONCE)
-                own = streams[rows[part]]
-                _draw_paths(ring, diagram, masses, start, distinct, own, steps, block[part])
-            paths[rows, : root.variables] = block
+        streams, chosen = open_streams(seeds, numbers, len(self._roots))
+        paths = np.full((len(seeds), max(root.variables for root in self._roots)), -1, np.int32)
+        for number, (root, starts) in enumerate(zip(self._roots, self._starts, strict=True)):
+            if len(rows := np.flatnonzero(chosen == number)):
+                drawn, _ = draw_on(self._weighing, starts, root.variables, distinct, streams[rows])
+                paths[rows, : root.variables] = drawn
         return paths, chosen
+
+
+def open_streams(seeds: Streams, numbers: Streams, choices: int = 1) -> tuple[Streams, Longs]:
+    """Stream `numbers[i]` of `seeds[i]`, for each `i`, and a first choice made by each."""
+    streams, chosen = seeds.copy(), np.empty(len(seeds), np.int64)
+    _open_streams(streams, numbers, choices, chosen)
+    return streams, chosen
+
+
+def draw_on(
+    weighing: Weighing, starts: Starts, variables: int, distinct: bool, streams: Streams
+) -> tuple[Ints, Longs]:
+    """From each stream, the rest of a path after one of `starts`, and which of them."""
+    ring, diagram, _, masses, _ = weighing
+    paths, choices = np.empty((len(streams), variables), np.int32), np.empty(len(streams), np.int64)
+    steps = steps_buffer(diagram)
+    for first in range(0, len(streams), _AT_ONCE):
+        check_time()
+        part = slice(first, first + _AT_ONCE)
+        own = streams[part]
+        _draw_paths(ring, diagram, masses, starts, distinct, own, steps, paths[part], choices[part])
+    return paths, choices
 
 
 @inlined
@@ -80,7 +103,7 @@ def _mix(bits: np.uint64) -> np.uint64:
 
 
 @inlined
-def _uniform(streams: Streams, row: int) -> float:
+def uniform(streams: Streams, row: int) -> float:
     """The next number of a stream, strictly between 0 and 1."""
     streams[row] += _STRIDE
     return (float(_mix(streams[row]) >> np.uint64(12)) + 0.5) * 2.0**-52
@@ -90,7 +113,7 @@ def _uniform(streams: Streams, row: int) -> float:
 def _open_streams(streams: Streams, numbers: Streams, roots: int, chosen: Longs) -> None:
     for row in range(len(streams)):
         streams[row] = _mix(_mix(streams[row] + _STRIDE) + numbers[row] * _STRIDE)
-        chosen[row] = int(_uniform(streams, row) * roots)
+        chosen[row] = int(uniform(streams, row) * roots)
 
 
 @inlined
@@ -110,23 +133,24 @@ def _draw_paths(
     ring: int,
     diagram: Diagram,
     masses: Masses,
-    start: _Start,
+    start: Starts,
     distinct: bool,
     streams: Streams,
     steps: Steps,
     paths: Ints,
+    choices: Longs,
 ) -> None:
     for row in range(len(paths)):
         path = paths[row]
         repeated = False
         for _ in range(TRIES):
-            choice = _bisect(start.cumulative, _uniform(streams, row))
-            path[0], mass = start.labels[choice], start.masses[choice]
-            plane = wide(start.planes[choice])
-            state, depth = wide(diagram.entries[path[0]]), diagram.entry_depth
+            choices[row] = choice = _bisect(start.cumulative, uniform(streams, row))
+            begun, plane = wide(start.variables[choice]), wide(start.planes[choice])
+            path[begun], mass = start.labels[choice], start.masses[choice]
+            state, depth = wide(start.states[choice]), wide(start.depths[choice])
             repeated = False
-            for variable in range(1, len(path)):
-                share = _uniform(streams, row)
+            for variable in range(begun + 1, len(path)):
+                share = uniform(streams, row)
                 enough = mass * share if ring == REAL else mass + math.log(share)
                 # The last step listed is live even if rounding kept the sum short of `enough`.
                 last = list_steps(ring, diagram, masses, plane, state, depth, enough, steps) - 1

@@ -24,20 +24,37 @@ def options_at(distribution: Distribution, position: int) -> list[Option]:
             f"There is no position {position!r:.20}. Use 1 to {longest}, or -1 for the last word.",
             "position",
         )
-    corpus = grams.indexed.corpus
-    shares = np.zeros(len(corpus.vocabulary))
-    for root in distribution.weighing.roots:
-        length = root.variables + grams.ngram - 1
+    if position not in distribution.word_shares:
+        distribution.word_shares[position] = _word_shares(distribution, position)
+    return list(_ranked(grams.indexed.corpus, *distribution.word_shares[position]))
+
+
+def _word_shares(distribution: Distribution, position: int) -> tuple[Ints, Floats]:
+    grams = distribution.selection.grams
+    shares = np.zeros(len(grams.indexed.corpus.vocabulary))
+    for variables in reversed(distribution.fitting):
+        length = variables + grams.ngram - 1
         if abs(position) <= length:
             index = position - 1 if position > 0 else length + position
             variable = max(index - grams.ngram + 1, 0)
-            by_label = label_shares(distribution.weighing, root, variable)
-            labels = np.flatnonzero(by_label).astype(np.int32)
-            shares += np.bincount(
-                grams.words(labels, index - variable), by_label[labels], len(shares)
-            )
+            labels, by_label = _label_shares(distribution, variables, variable)
+            shares += np.bincount(grams.words(labels, index - variable), by_label, len(shares))
     tokens = np.flatnonzero(shares).astype(np.int32)
-    return list(_ranked(corpus, tokens, shares[tokens]))
+    return tokens, shares[tokens]
+
+
+def _label_shares(distribution: Distribution, variables: int, variable: int) -> tuple[Ints, Floats]:
+    """Labels at a variable, with probabilities that add up by label. Near pins there is no pass."""
+    selection = distribution.selection
+    if selection.only_pins and (variable or not selection.only_opening):
+        anchors = selection.pinned(variables, variable)
+        if anchors and (found := anchors.label_shares(variable, selection.effort)):
+            return found
+    weighing = distribution.weighing
+    root = next(root for root in weighing.roots if root.variables == variables)
+    shares = label_shares(weighing, root, variable)
+    labels = np.flatnonzero(shares).astype(np.int32)
+    return labels, shares[labels]
 
 
 def forks_of(distribution: Distribution, words: Sequence[str]) -> list[Fork]:

@@ -1,6 +1,8 @@
 """From rows of labels to phrases: their text, probability and sources."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import TypeVar
 
@@ -10,6 +12,7 @@ from corpora.index.indexed_corpus import IndexedCorpus
 from corpora.index.matching import Matches
 from corpora.melody.notes import timed_notes
 from mddcore.layer import Ints
+from phrasewright.drawing.deferring import defer
 from phrasewright.drawing.distribution import Distribution
 from phrasewright.results import Melody, Note, Phrase, Span
 
@@ -19,6 +22,13 @@ Piece = tuple[str, str, str]
 
 def describe(distribution: Distribution, paths: Ints) -> list[Phrase]:
     return _by_length(distribution, paths, _Rows.phrases)
+
+
+def describe_soon(distribution: Distribution, paths: Ints) -> list[Phrase]:
+    """The same phrases. If `log_prob` takes a pass, that waits until one is read."""
+    if distribution.selection.grams.indexed.corpus.kind == "melody" or distribution.has_totals:
+        return describe(distribution, paths)
+    return _by_length(distribution, paths, _Rows.deferred)
 
 
 def texts(distribution: Distribution, paths: Ints) -> list[str]:
@@ -40,7 +50,7 @@ def spans(indexed: IndexedCorpus, starts: Ints, ends: Ints, places: Ints) -> lis
 def _by_length(
     distribution: Distribution, paths: Ints, make: Callable[["_Rows"], list[T]]
 ) -> list[T]:
-    if len(distribution.roots) == 1:
+    if len(distribution.variables) == 1:
         return make(_Rows(distribution, paths))
     widths = (paths >= 0).sum(axis=1)
     made = {
@@ -48,6 +58,10 @@ def _by_length(
         for width in set(widths.tolist())
     }
     return [next(made[width]) for width in widths.tolist()]
+
+
+def _log_prob(distribution: Distribution, path: Ints) -> float:
+    return float(distribution.log_probs(path[np.newaxis])[0])
 
 
 class _Rows:
@@ -67,6 +81,15 @@ class _Rows:
         return [self.indexed.renderer.pieces(row, self.whole) for row in self._positions()]
 
     def phrases(self) -> list[Phrase]:
+        return self._phrases(self.distribution.log_probs(self.paths).tolist())
+
+    def deferred(self) -> list[Phrase]:
+        phrases = self._phrases([math.nan] * len(self.paths))
+        for phrase, path in zip(phrases, self.paths, strict=True):
+            defer(phrase, partial(_log_prob, self.distribution, path))
+        return phrases
+
+    def _phrases(self, log_probs: list[float]) -> list[Phrase]:
         offsets, starts, ends, places = self.matches
         found = spans(self.indexed, starts, ends, places)
         word = self.indexed.corpus.vocabulary.__getitem__
@@ -74,7 +97,7 @@ class _Rows:
         columns = (
             self.texts(),
             tokens,
-            self.distribution.log_probs(self.paths).tolist(),
+            log_probs,
             np.maximum.reduceat(ends - starts, offsets[:-1]).tolist(),
             [found[first:last] for first, last in pairwise(offsets.tolist())],
         )

@@ -24,11 +24,11 @@ _NEARBY = 12  # lengths tried on each side
 
 def explain(distribution: Distribution) -> NoPhrase:
     selection = distribution.selection
-    if distribution.weighing.roots and selection.built.indexed.corpus.kind == "melody":
+    if distribution.fitting and selection.built.indexed.corpus.kind == "melody":
         message = "No melody was found that fits without copying the corpus in another key."
         changes = chain([{"max_copy": selection.shape.max_copy + 1}], _one_looser(selection))
         return NoPhrase(message, "max_copy", _suggest(selection, changes))
-    if distribution.weighing.roots:
+    if distribution.fitting:
         message = "No phrase was found that fits without repeating an n-gram."
         changes = chain([{"allow_repeats": True}], _one_looser(selection))
         return NoPhrase(message, "allow_repeats", _suggest(selection, changes))
@@ -226,7 +226,7 @@ def _is_large(selection: Selection) -> bool:
 def _try(selection: Selection, changes: Changes) -> Suggestion | None:
     try:
         changed = Selection(selection.built, selection.steering.but(**changes))
-        if not Distribution(changed).roots:
+        if not Distribution(changed).variables:
             return None
         count = changed.count()
     except BadInput:

@@ -9,10 +9,12 @@ import numpy as np
 from mddcore.layer import Flags, Floats, Ints, Longs
 from mddcore.phrases.deadline import once
 from mddcore.phrases.prefix_tree import GaveUp, Path, PrefixTree
-from mddcore.phrases.sampling import Sampler, Streams
+from mddcore.phrases.sampling import Sampler, Streams, open_streams
 from mddcore.phrases.semiring import BEST
 from mddcore.phrases.weighing import Root, Weighing
-from phrasewright.drawing.selection import Selection
+from phrasewright.drawing.selection import Selection, key_of
+from phrasewright.drawing.shortcuts import Shortcut, find_shortcuts
+from phrasewright.drawing.sieve import from_root
 from phrasewright.drawing.vetoes import REDRAWS, veto_of
 from phrasewright.request import Steering
 from phrasewright.storage.built_model import BuiltModel
@@ -26,43 +28,68 @@ class Draws(NamedTuple):
 
 
 def distribution_of(built: BuiltModel, steering: Steering) -> "Distribution":
-    key = tuple(getattr(steering, option) for option in _STEERING)
-    return built.remember(key, lambda: Distribution(Selection(built, steering)), Distribution.size)
+    return built.remember(
+        key_of(steering), lambda: Distribution(Selection(built, steering)), lambda d: d.size()
+    )
 
 
-_STEERING = tuple(Steering.model_fields)
+EARLY = 256
+"""A seed's draws up to this number may take a shortcut. For more, the pass pays for itself."""
+
 _RESEED = np.uint64(0xD1B54A32D192ED03)  # any large odd number
-_TRIALS = 256, 4096  # the draws that estimate an entropy, and more if few of them stand
 
 
 class Distribution:
-    """Holds no state between draws, so threads and requests can share it."""
+    """Holds no state between draws, so threads and requests can share it.
+
+    `weighing` and `roots` cost a pass, unless only the first n-gram is steered. Where there are
+    shortcuts, `variables`, `entropy` and a seed's early draws do without them.
+    """
 
     def __init__(self, selection: Selection) -> None:
-        self.selection, self.weighing = selection, selection.weigh()
-        self._veto = veto_of(selection.built, selection.shape)
+        self.selection, self._veto = selection, veto_of(selection.built, selection.shape)
+        self.word_shares: dict[int, tuple[Ints, Floats]] = {}
+        """What `options` has found, by position."""
 
     def size(self) -> int:
-        masses, roots = self.weighing.masses, self.weighing.roots
-        arrays = (
-            masses.values,
-            masses.weights,
-            masses.classes,
-            masses.moves,
-            masses.trail_classes,
-            masses.trail_weights,
-        )
-        return sum(array.nbytes for array in arrays) + sum(32 * len(r.labels) for r in roots)
+        made = vars(self)
+        size = sum(shortcut.sieve.nbytes for shortcut in made.get("_shortcuts") or ())
+        if weighing := made.get("weighing"):
+            size += sum(42 * len(root.labels) for root in weighing.roots)
+            size += 0 if self.selection.tables.holds(weighing) else weighing.nbytes
+        return size + sum(12 * len(tokens) for tokens, _ in [*self.word_shares.values()])
+
+    @once
+    def weighing(self) -> Weighing:
+        return self.selection.weigh()
+
+    @once
+    def _shortcuts(self) -> list[Shortcut] | None:
+        return find_shortcuts(self.selection, self._stands)
+
+    @property
+    def fitting(self) -> tuple[int, ...]:
+        """The lengths, in labels, at which a phrase fits before loops and vetoes are rejected."""
+        if self._shortcuts is None:
+            return tuple(root.variables for root in self.weighing.roots)
+        return self.variables
+
+    @once
+    def variables(self) -> tuple[int, ...]:
+        """The lengths, in labels, that are drawn. With none, nothing can be."""
+        if self._shortcuts is None:
+            return tuple(root.variables for root in self.roots)
+        return tuple(shortcut.sieve.variables for shortcut in self._shortcuts)
 
     @once
     def _witnesses(self) -> list[tuple[Root, Path]]:
-        """The roots that can be drawn from: those with a known path that is not rejected."""
-        distinct = self.selection.distinct
-        if not distinct and not self._veto:
-            return [(root, ()) for root in self.weighing.roots]
+        """The roots that can be drawn from, each with a path that is not rejected."""
+        if self._shortcuts is not None:
+            known = {len(each.witness): tuple(each.witness.tolist()) for each in self._shortcuts}
+            return [(root, known[root.variables]) for root in self.weighing.roots]
         found, first = [], np.zeros(1, np.uint64)
         for root in self.weighing.roots:
-            drawn = Sampler(self.weighing, (root,)).draw(first, first, distinct)[0]
+            drawn = Sampler(self.weighing, (root,)).draw(first, first, self.selection.distinct)[0]
             stands = drawn[0, 0] >= 0 and not self._vetoed(drawn)[0]
             if path := tuple(drawn[0].tolist()) if stands else self._dive(root, [0]):
                 found.append((root, path))
@@ -75,6 +102,12 @@ class Distribution:
     @once
     def _sampler(self) -> Sampler:
         return Sampler(self.weighing, self.roots)
+
+    def _stands(self, paths: Ints) -> Flags:
+        """Which unpadded rows neither loop nor are vetoed."""
+        loops = (np.diff(np.sort(paths)) == 0).any(axis=1) & self.selection.distinct
+        stands: Flags = ~loops & ~self._vetoed(paths)
+        return stands
 
     def _vetoed(self, paths: Ints) -> Flags:
         if not self._veto:
@@ -110,6 +143,19 @@ class Distribution:
 
     def draw(self, seeds: Streams, numbers: Streams) -> Draws:
         """Phrase `numbers[i]` of `seeds[i]`, for each `i`."""
+        if not self._shortcuts or not len(early := np.flatnonzero(numbers < EARLY)):
+            return self._draw_weighed(seeds, numbers)
+        paths = np.full((len(seeds), self.variables[-1]), -1, np.int32)
+        streams, chosen = open_streams(seeds[early], numbers[early], len(self._shortcuts))
+        for number, (sieve, rate, _) in enumerate(self._shortcuts):
+            rows = chosen == number
+            paths[early[rows], : sieve.variables] = sieve.draw(streams[rows], rate)
+        searched = 0
+        if len(rest := np.flatnonzero(paths[:, 0] < 0)):
+            paths[rest], searched = self._draw_weighed(seeds[rest], numbers[rest])
+        return Draws(paths, searched)
+
+    def _draw_weighed(self, seeds: Streams, numbers: Streams) -> Draws:
         paths, chosen = self._sampler.draw(seeds, numbers, self.selection.distinct)
         if self._veto:
             self._redraw_vetoed(paths, chosen, seeds, numbers)
@@ -126,24 +172,26 @@ class Distribution:
 
     @once
     def _entropy(self) -> float:
-        if not self.roots:
-            return 0.0
-        distinct, entropies = self.selection.distinct, []
-        for root, witness in self._witnesses:
-            for trials in _TRIALS:
-                numbers = np.arange(max(trials // len(self.roots), 32), dtype=np.uint64)
-                drawn = Sampler(self.weighing, (root,)).draw(0 * numbers, numbers, False)[0]
-                loops = (np.diff(np.sort(drawn)) == 0).any(axis=1) & distinct
-                stands = ~loops & ~self._vetoed(drawn)
-                if stands.sum() * len(self.roots) >= 32:
-                    break
-            kept = drawn[stands] if stands.any() else self.padded([witness])[:, : root.variables]
-            logs = self.log_probs(kept) + math.log(len(self.roots))
-            # The phrases that stand hold no less than those of them that were seen.
-            seen = np.logaddexp.reduce(logs[np.unique(kept, axis=0, return_index=True)[1]])
-            share = max(seen, math.log(stands.mean()) if stands.any() else -math.inf)
-            entropies.append(max(share - logs.mean(), 0.0))
-        return float(np.mean(entropies) + math.log(len(entropies)))
+        if self._shortcuts is None:
+            ways = [
+                (from_root(self.weighing, root).keeping(self._stands), np.array(witness, np.int32))
+                for root, witness in self._witnesses
+            ]
+        else:
+            ways = [(sieve, witness) for sieve, _, witness in self._shortcuts]
+        weights = self.selection.tables.weights
+        each = [sieve.entropy(weights, witness, len(ways)) for sieve, witness in ways]
+        return sum(each) / len(each) + math.log(len(each)) if each else 0.0
+
+    def repeat_chance(self, paths: Ints) -> float:
+        """Roughly the chance that two draws are equal: the mean probability of these, padded."""
+        if self._shortcuts and not self.selection.only_pins:
+            totals = {s.variables: s.log_total + math.log(rate) for s, rate, _ in self._shortcuts}
+        else:
+            totals = self._log_totals
+        weights, widths = self.selection.tables.weights, (paths >= 0).sum(axis=1)
+        logs = [weights.logs(paths[widths == n, :n]) - totals[n] for n in set(widths.tolist())]
+        return float(np.exp(np.minimum(np.concatenate(logs), 0)).mean()) / len(totals)
 
     def shuffled(self, seed: int) -> Iterator[Path]:
         """Every phrase once, in an order drawn by weight. May raise `GaveUp`."""
@@ -156,15 +204,24 @@ class Distribution:
         return self._tree(self.selection.weigh(BEST)).heaviest(totals, self.selection.distinct)
 
     def padded(self, paths: Iterable[Path]) -> Ints:
-        width = self.roots[-1].variables
+        width = self.variables[-1]
         rows = [(*path, *[-1] * (width - len(path))) for path in paths]
         return np.array(rows, np.int32).reshape(-1, width)
 
+    @property
+    def has_totals(self) -> bool:
+        """Whether `log_probs` can answer without a new pass."""
+        return self._shortcuts is None or self.selection.only_pins or "weighing" in vars(self)
+
+    @once
+    def _log_totals(self) -> dict[int, float]:
+        if self._shortcuts is not None and self.selection.only_pins:
+            return {sieve.variables: sieve.log_total for sieve, _, _ in self._shortcuts}
+        return {root.variables: root.log_total for root in self.roots}
+
     def log_probs(self, paths: Ints) -> Floats:
         """The logarithm of the probability of each row, all of one length and unpadded."""
-        first, later, power = self.weighing.weights
-        total = next(root.log_total for root in self.roots if root.variables == paths.shape[1])
-        logs: Floats = np.log(first[paths[:, 0]]) + np.log(later[paths[:, 1:]]).sum(axis=1)
+        totals, logs = self._log_totals, self.selection.tables.weights.logs(paths)
         # Rounded, so that the last bits of a platform's logarithm do not reach the output.
-        logs = (power * logs - total - math.log(len(self.roots))).round(9)
+        logs = (logs - totals[paths.shape[1]] - math.log(len(totals))).round(9)
         return np.minimum(logs, 0.0) + 0.0

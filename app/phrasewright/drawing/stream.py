@@ -1,5 +1,6 @@
 """The phrases of one request, a batch at a time."""
 
+import math
 import secrets
 from collections.abc import Iterator
 from itertools import islice
@@ -9,7 +10,7 @@ from xxhash import xxh3_128_intdigest
 
 from mddcore.layer import Ints
 from mddcore.phrases.prefix_tree import GaveUp, Path
-from phrasewright.drawing.describing import describe
+from phrasewright.drawing.describing import describe_soon
 from phrasewright.drawing.diagnosis import explain
 from phrasewright.drawing.distribution import Draws, distribution_of
 from phrasewright.errors import OverLimit
@@ -24,6 +25,10 @@ _STALLED = BATCH // 100
 SEARCHED = (
     "Loops or transposed copies hold nearly all the weight here, so some phrases were found by "
     "search. They meet every constraint, but are not drawn exactly by weight."
+)
+REPEATS = (
+    "These draws are likely to repeat a phrase. --unique gives each once, and `phrasewright "
+    "write` chooses sizes that give more variety."
 )
 
 
@@ -41,14 +46,14 @@ class Stream:
 
     def __init__(self, built: BuiltModel, request: Request) -> None:
         self.request, self.distribution = request, distribution_of(built, request)
-        if not self.distribution.roots:
+        if not self.distribution.variables:
             raise explain(self.distribution)
         self.seed = new_seeds(1)[0] if request.seed is None else request.seed
         self.notes = self.distribution.selection.notes()
 
     def __iter__(self) -> Iterator[Phrase]:
         for draws in self.draws():
-            yield from describe(self.distribution, draws.paths)
+            yield from describe_soon(self.distribution, draws.paths)
 
     @property
     def independent(self) -> bool:
@@ -62,7 +67,7 @@ class Stream:
 
     def draws(self) -> Iterator[Draws]:
         """The phrases before they are described, in batches of at most `BATCH`."""
-        wanted, given, searched = self.request.n, 0, 0
+        wanted, given, searched, repeats = self.request.n, 0, 0, False
         batches: Iterator[Draws]
         if self.independent:
             batches = (self.part(at, min(BATCH, wanted - at)) for at in range(0, wanted, BATCH))
@@ -71,6 +76,7 @@ class Stream:
         try:
             for draws in batches:
                 paths = draws.paths[: wanted - given]
+                repeats = repeats or (not given and self._repeats(paths))
                 given, searched = given + len(paths), searched + draws.searched
                 if len(paths):
                     yield Draws(paths, draws.searched)
@@ -86,6 +92,16 @@ class Stream:
             self.notes.append(f"The search stopped after {given:,} phrases: {why}")
         if searched:
             self.notes.append(SEARCHED)
+        if repeats:
+            self.notes.append(REPEATS)
+
+    def _repeats(self, first: Ints) -> bool:
+        """Whether the first batch has a repeat, or the whole run is more likely than not to."""
+        if not self.independent or len(first) < 2:
+            return False
+        if len({row.tobytes() for row in first}) < len(first):
+            return True
+        return math.comb(self.request.n, 2) * self.distribution.repeat_chance(first) > math.log(2)
 
     def _best(self) -> Iterator[Draws]:
         return self._gather(self.distribution.heaviest(), self.request.n)

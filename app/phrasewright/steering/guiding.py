@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from phrasewright.limits import MAX_PLANES, MEMORY_VARIABLE, memory_budget
 from phrasewright.steering.ngrams import NGrams
 from phrasewright.steering.rules import Mask, Rule, Tracker, check_states, classify
 
-_BYTES_PER_OPENING = 40
+_BYTES_PER_OPENING = 48
 _MAX_MOVES = 30_000_000
 
 
@@ -34,11 +35,11 @@ def make_guide(grams: NGrams, rules: Sequence[Rule], lengths: Sequence[int], who
     classes = token_classes[grams.last_words]
     if whole:
         classes += grams.closers >= 0
-    firsts = np.flatnonzero(grams.openers >= 0) if whole else np.arange(len(grams))
-    _check_openings(len(firsts) * len(roots))
+    firsts = grams.firsts(whole)
+    check_openings(len(firsts) * len(roots))
     openings = []
     for length, root in roots.items():
-        labels, planes = firsts.astype(np.int32), np.full(len(firsts), root, np.int32)
+        labels, planes = firsts, np.full(len(firsts), root, np.int32)
         for offset in range(grams.ngram):
             last = offset == grams.ngram - 1
             read = classes[labels] if last else token_classes[grams.words(labels, offset)]
@@ -48,6 +49,20 @@ def make_guide(grams: NGrams, rules: Sequence[Rule], lengths: Sequence[int], who
         if len(labels):
             openings.append(Opening(length - grams.ngram + 1, labels, planes))
     return Guide(moves, heights, classes, tuple(openings))
+
+
+def unsteered_planes(guide: Guide, whole: bool) -> Ints:
+    """From height 0 up, for as long as there is one, the plane on which no rule bears any more."""
+    planes, moves = [0], np.zeros(guide.moves.shape[1], np.int32)
+    if whole:
+        moves[::2] = -1
+    bounds = guide.heights.searchsorted(np.arange(1, guide.heights[-1] + 2)).tolist()
+    for first, last in pairwise(bounds):
+        if not len(found := np.flatnonzero((guide.moves[first:last] == moves).all(axis=1))):
+            break
+        planes.append(first + int(found[0]))
+        moves[:] = planes[-1]
+    return np.array(planes, np.int32)
 
 
 def _product(trackers: Sequence[Tracker], members: Ints) -> tuple[Ints, Flags]:
@@ -132,7 +147,7 @@ def _check_work(planes: int, classes: int) -> None:
         )
 
 
-def _check_openings(openings: int) -> None:
+def check_openings(openings: int) -> None:
     needed = openings * _BYTES_PER_OPENING
     if needed > memory_budget():
         raise OverLimit(

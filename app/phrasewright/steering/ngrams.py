@@ -55,6 +55,11 @@ class NGrams:
         places = self.indexed.places(self.indexed.corpus.closes) - np.int32(self.ngram - 1)
         return self._by_label(places[places >= 0])
 
+    def firsts(self, whole: bool) -> Ints:
+        """The labels that may begin a phrase, which if `whole` begins as a sentence does."""
+        labels = np.flatnonzero(self.openers >= 0) if whole else np.arange(len(self))
+        return labels.astype(np.int32)
+
     def _by_label(self, places: Ints) -> Ints:
         found = np.full(len(self) + 1, -1, np.int32)  # the spare entry takes the places of no label
         np.maximum.at(found, self._contracted.labels[places], places)

@@ -1,10 +1,9 @@
 """A model in memory: what its file holds, and what recent requests derived from that."""
 
 import threading
+from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
-
-from cachetools import LRUCache
 
 from mddcore.layer import Stage
 from mddcore.phrases.phrase_set import PhraseSet
@@ -15,14 +14,43 @@ from phrasewright.steering.ngrams import NGrams
 
 T = TypeVar("T")
 
-_REMEMBERED = 16
+_REQUESTS, _SHARED = 16, 32
+_SHARED_BY_ONE = 3  # the most that one request uses: its sizes, its openers and its tables
 _BYTES_PER_TOKEN = 80  # of the n-grams and the folded diagram at one shape
+
+
+class _Recent:
+    """The things last used. They may grow once made, so each use measures them again."""
+
+    def __init__(
+        self, least: int, most: int, room: int, on_forgetting: Callable[[], None] = lambda: None
+    ) -> None:
+        self._least, self._most, self._room = least, most, room
+        self._on_forgetting, self._lock = on_forgetting, threading.Lock()
+        self._entries: OrderedDict[Hashable, tuple[Any, Callable[[Any], int]]] = OrderedDict()
+
+    def get(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
+        entry = self._entries.get(key) or (make(), size)
+        with self._lock:
+            found: T = self._entries.setdefault(key, entry)[0]
+            self._entries.move_to_end(key)
+            sizes = [measure(thing) for thing, measure in self._entries.values()]
+            while len(sizes) > self._most or (len(sizes) > self._least and sum(sizes) > self._room):
+                self._entries.popitem(last=False)
+                del sizes[0]
+                self._on_forgetting()
+        return found
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
 
 
 class BuiltModel:
     """A corpus and the diagram built for its settings. Safe to share among threads.
 
-    What it remembers takes at most an eighth of the memory budget, or one request's worth.
+    `remember(key, make, size)` keeps what one request made, and `share` what serves many. They
+    hold at most an eighth and a third of the memory budget, or one request's worth.
     """
 
     def __init__(
@@ -36,22 +64,12 @@ class BuiltModel:
         self.indexed, self.settings, self.lexicon = grams.indexed, settings, Lexicon(grams.indexed)
         self.stages, self.fingerprint = stages, fingerprint
         self.shape, self.grams, self.phrase_set = Shape.of(settings), grams, phrase_set
-        self._room = max(memory_budget() // 8, _REMEMBERED)
-        self._recent: LRUCache[Hashable, tuple[Any, int]] = LRUCache(self._room, lambda e: e[1])
-        self._lock = threading.Lock()
+        requests = _Recent(1, _REQUESTS, memory_budget() // 8)
+        # Requests refer to what they share, and would keep it in memory uncounted.
+        shared = _Recent(_SHARED_BY_ONE, _SHARED, memory_budget() // 3, requests.clear)
+        self.remember, self.share = requests.get, shared.get
 
-    def remember(self, key: Hashable, make: Callable[[], T], size: Callable[[T], int]) -> T:
-        with self._lock:
-            entry = self._recent.get(key)
-        if entry is None:
-            made = make()
-            entry = made, min(max(size(made), self._room // _REMEMBERED), self._room)
-            with self._lock:
-                self._recent[key] = entry
-        found: T = entry[0]
-        return found
-
-    def at(self, shape: Shape) -> tuple[NGrams, PhraseSet]:
+    def at(self, shape: Shape, shared: bool = True) -> tuple[NGrams, PhraseSet]:
         """The n-grams and the space of phrases for a shape, which need not be the model's."""
         if (shape.ngram, shape.window) == (self.shape.ngram, self.shape.window):
             return self.grams, self.phrase_set
@@ -62,4 +80,5 @@ class BuiltModel:
             return grams, PhraseSet(grams.suffixes(), shape.window)
 
         size = _BYTES_PER_TOKEN * len(self.indexed.index.text)
-        return self.remember((shape.ngram, shape.window), make, lambda _: size)
+        keep = self.share if shared else self.remember
+        return keep((shape.ngram, shape.window), make, lambda _: size)
