@@ -178,6 +178,6 @@ class Model:
 
     def _distribution(self, steering: dict[str, Any]) -> Distribution:
         distribution = distribution_of(self._built, parse(Steering, steering))
-        if not distribution.weighing.roots:
+        if not distribution.fitting:
             raise explain(distribution)
         return distribution

@@ -80,7 +80,7 @@ def _overlaps(built: BuiltModel, steering: Steering, lengths: _Lengths | None) -
         selection = distribution.selection
         if any(constraint.unknown for constraint in selection.constraints):
             return
-        if not distribution.roots:
+        if not distribution.variables:
             continue
         fit = Fit(distribution, _note(selection, lengths, bool(steering.ngram), ngram < longest))
         chosen = chosen or ngram == ngrams[-1] or distribution.entropy() >= _needed(selection)

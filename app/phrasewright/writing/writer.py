@@ -80,7 +80,7 @@ class Writer:
         self._steering = steering = request.steering()
         self.seed = new_seeds(1)[0] if request.seed is None else request.seed
         self._room = _BYTES_PER_TOKEN * len(built.indexed.index.text)
-        self._critic, self._typesetter = built.remember("critic", self._equip, lambda _: self._room)
+        self._critic, self._typesetter = built.share("critic", self._equip, lambda _: self._room)
         self.notes = [] if self._critic.reads else [UNKNOWN_LANGUAGE]
         self._glancing = Glancing(self._critic)
         self._used: list[tuple[int, int]] = []
@@ -171,9 +171,7 @@ class Writer:
     def _beam(self, distribution: Distribution) -> Beam:
         grams = distribution.selection.grams
         key = "occurrences", grams.ngram
-        occurrences = self._built.remember(
-            key, lambda: list_occurrences(grams), lambda _: self._room
-        )
+        occurrences = self._built.share(key, lambda: list_occurrences(grams), lambda _: self._room)
         return Beam(distribution, self._critic, self._glancing, occurrences)
 
     def _search(
