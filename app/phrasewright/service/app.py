@@ -13,10 +13,11 @@ from corpora.options import SAMPLES
 from corpora.report import listing
 from phrasewright.model import Model
 from phrasewright.service import model_routes, page, phrase_routes, question_routes
+from phrasewright.service.failures import notes_of
 from phrasewright.service.guard import Access, admit, check_key
 from phrasewright.service.limits import Limits
 from phrasewright.service.openapi import Documented
-from phrasewright.service.replies import handle_failures, notes_of
+from phrasewright.service.replies import handle_failures
 from phrasewright.service.routing import api_router
 from phrasewright.service.schemas import DEFAULT, Health, ModelRecord, Sample, SamplesReply
 from phrasewright.service.state import State, state_of

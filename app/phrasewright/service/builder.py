@@ -1,10 +1,7 @@
-"""The process that builds one model: `python -m phrasewright.service.builder OLD NEW`.
+"""The process that builds one model and records how that goes: `python -m ... HOME ID`.
 
-It writes the model file NEW, which begins with the corpus of OLD if that exists.
-
-It reads a `Job` from standard input, and writes each stage, then the model's `Info` or an
-exception, to standard output. Both ends are the service's own, so these are pickles.
-Standard input stays open while the server lives; when it closes, this process ends.
+It reads a pickled `Job` from standard input, which stays open while the server lives. When that
+closes, this process ends. If the model has a file already, the job adds to its corpus.
 """
 
 import os
@@ -12,15 +9,16 @@ import pickle
 import sys
 import threading
 import traceback
-from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from corpora.sources.gathering import Source
 from phrasewright.errors import PhrasewrightError
 from phrasewright.model import Model
-from phrasewright.results import Info
+from phrasewright.service.failures import notes_of, worded
+from phrasewright.service.limits import Limits
+from phrasewright.service.store import Store
 from phrasewright.storage import model_file
 
 _NICENESS = 5  # requests come first
@@ -32,30 +30,24 @@ class Job:
     settings: dict[str, Any]
 
 
-def main() -> None:
-    channel = os.fdopen(os.dup(1), "wb", buffering=0)
-    os.dup2(2, 1)  # so that nothing a library prints is taken for a message
-
-    def tell(message: object) -> None:
-        try:
-            pickle.dump(message, channel)
-        except OSError:
-            os._exit(1)
-
+def main(home: str, id: str) -> None:
     try:
         job: Job = pickle.load(sys.stdin.buffer)
     except (EOFError, pickle.UnpicklingError):
-        return
+        sys.exit(1)
     threading.Thread(target=_end_with_server, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
+    store = Store(Path(home), Limits())
     try:
-        tell(_build(job, Path(sys.argv[1]), Path(sys.argv[2]), tell))
-    except (PhrasewrightError, MemoryError, OSError) as failure:
-        tell(failure)
-    except Exception:
-        traceback.print_exc()
-        tell(RuntimeError("the builder failed"))
+        _build(job, store, id)
+    except Exception as failure:
+        if isinstance(failure, PhrasewrightError):  # the server's paths are no client's business
+            failure.message = failure.message.replace(str(store.model_file(id)), id)
+        elif not isinstance(failure, MemoryError | OSError):
+            traceback.print_exc()
+        store.fail(id, failure)
+    os._exit(0)
 
 
 def _end_with_server() -> None:
@@ -63,20 +55,22 @@ def _end_with_server() -> None:
     os._exit(1)
 
 
-def _build(job: Job, old: Path, new: Path, progress: Callable[[str], None]) -> Info:
+def _build(job: Job, store: Store, id: str) -> None:
+    def progress(stage: str) -> None:
+        store.advance(id, worded(stage))
+
+    old = store.model_file(id)
     sources = [old, *job.sources] if old.exists() else job.sources
     # Only samples are cached: what a user sends must be gone once the model is deleted.
-    is_sample = isinstance(sources[0], str)
-    try:
-        model = Model.build(sources, cache=is_sample, progress=progress, **job.settings)
-    except PhrasewrightError as failure:  # the server's paths are no client's business
-        raise type(failure)(failure.message.replace(str(old), "stored"), failure.field) from None
+    model = Model.build(
+        sources, cache=isinstance(sources[0], str), progress=progress, **job.settings
+    )
     progress("Counting the phrases")
-    info = model.info()
+    info = replace(model.info(), notes=notes_of(model.notes))
     progress("Saving")
-    model_file.save(model._built, new)  # which raises the system's own error
-    return info
+    model_file.save(model._built, store.next_file(id))  # unlike `Model.save`, it names no path
+    store.finish(id, info)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

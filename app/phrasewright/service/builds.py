@@ -6,21 +6,18 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
 from contextlib import ExitStack, suppress
-from dataclasses import replace
 from threading import Event, Thread, current_thread
 from typing import IO
 
 from phrasewright.errors import OverLimit
 from phrasewright.limits import MEMORY_VARIABLE
 from phrasewright.model import Model
-from phrasewright.results import Info
 from phrasewright.service import builder
+from phrasewright.service.failures import Refusal, storage_failure
 from phrasewright.service.limits import Limits
-from phrasewright.service.replies import Refusal, notes_of, storage_failure, worded
 from phrasewright.service.schemas import ModelRecord
-from phrasewright.service.store import Store, failed, try_lock
+from phrasewright.service.store import Store, try_lock
 from phrasewright.storage import model_file
 
 _POLL_SECONDS = 0.05
@@ -49,7 +46,7 @@ class Builds:
             held.callback(owner.release)
             # A thread for each, so that a build cancelled in the queue lets go of its upload at
             # once. A daemon, because a mounted app is never told that its server is stopping.
-            arguments = record, spool, grown, held.pop_all()
+            arguments = record.id, spool, grown, held.pop_all()
         self._queue.append(thread := Thread(target=self._attend, args=arguments, daemon=True))
         thread.start()
         return record
@@ -63,52 +60,38 @@ class Builds:
     def _wanted(self, id: str) -> bool:
         return not self._closing.is_set() and self._store.has(id)
 
-    def _attend(
-        self, record: ModelRecord, spool: IO[bytes], grown: object, held: ExitStack
-    ) -> None:
+    def _attend(self, id: str, spool: IO[bytes], grown: object, held: ExitStack) -> None:
         with held:
             turn, me = self._store.turn(), current_thread()
             held.callback(self._queue.remove, me)
             held.callback(turn.release)
             try:
-                while self._wanted(record.id) and not (self._queue[0] is me and try_lock(turn)):
+                while self._wanted(id) and not (self._queue[0] is me and try_lock(turn)):
                     time.sleep(_POLL_SECONDS)
-                if not self._wanted(record.id):
-                    return
-                record = replace(record, status="building", progress=["Starting"])
-                if isinstance(grown, Model):
-                    model_file.save(grown._built, self._store.model_file(record.id))
-                record = replace(record, status="ready", info=self._build(record, spool))
+                if self._wanted(id):
+                    self._store.advance(id, "Starting")
+                    if isinstance(grown, Model):
+                        model_file.save(grown._built, self._store.model_file(id))
+                    self._build(id, spool)
             except Exception as failure:
-                if self._closing.is_set():
-                    return
-                cause = storage_failure(failure) if isinstance(failure, OSError) else failure
-                record = failed(record, cause)
-            self._store.update(record)
+                if not self._closing.is_set():
+                    self._store.fail(id, failure)
 
-    def _build(self, record: ModelRecord, spool: IO[bytes]) -> Info:
-        self._store.update(record)
+    def _build(self, id: str, job: IO[bytes]) -> None:
+        """Raises unless the builder has recorded the outcome itself."""
         deadline = time.monotonic() + self._limits.build_seconds
         # -P keeps the current folder off the module path. A session of its own keeps Ctrl-C away.
-        paths = self._store.model_file(record.id), self._store.next_file(record.id)
-        command = [sys.executable, "-P", "-m", builder.__name__, *map(str, paths)]
-        process = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-        )
-        watch = Thread(target=self._watch, args=(process, record.id, deadline), daemon=True)
-        watch.start()
-        try:
-            for message in _converse(process, spool):
-                if isinstance(message, Info):
-                    return replace(message, notes=notes_of(message.notes))
-                if isinstance(message, Exception):
-                    raise message
-                record.progress.append(worded(message))
-                self._store.update(record)
-        finally:
-            process.kill()
-            process.wait()
-            watch.join()
+        command = [sys.executable, "-P", "-m", builder.__name__, str(self._store.home), id]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+        assert process.stdin
+        with suppress(OSError), process.stdin:  # it may end before it has read its job
+            shutil.copyfileobj(job, process.stdin)
+            process.stdin.flush()
+            while process.poll() is None and self._wanted(id) and time.monotonic() < deadline:
+                time.sleep(_POLL_SECONDS)
+        process.kill()
+        if process.wait() == 0:
+            return
         if time.monotonic() > deadline:
             raise OverLimit(
                 f"The build passed the limit of {self._limits.build_seconds:,} seconds. "
@@ -119,19 +102,3 @@ class Builds:
             "The build's process ended early, perhaps for lack of memory. Try again with a "
             f"smaller corpus, --form folded or a lower {MEMORY_VARIABLE}.",
         )
-
-    def _watch(self, process: subprocess.Popen[bytes], id: str, deadline: float) -> None:
-        while process.poll() is None:
-            if not self._wanted(id) or time.monotonic() > deadline:
-                process.kill()
-            time.sleep(_POLL_SECONDS)
-
-
-def _converse(process: subprocess.Popen[bytes], job: IO[bytes]) -> Iterator[str | Info | Exception]:
-    """Hand the builder its job, and give its messages until it ends, however it ends."""
-    assert process.stdin and process.stdout
-    with suppress(OSError, EOFError, pickle.UnpicklingError), process.stdin, process.stdout:
-        shutil.copyfileobj(job, process.stdin)
-        process.stdin.flush()
-        while True:
-            yield pickle.load(process.stdout)

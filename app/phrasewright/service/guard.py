@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from starlette.requests import Request
 
 from phrasewright.errors import BadInput
-from phrasewright.service.replies import Refusal
+from phrasewright.service.failures import Refusal
 
 
 @dataclass(frozen=True)

@@ -17,8 +17,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import Request
 
 from mddcore.phrases.deadline import Heavy, lightly, watched_by
+from phrasewright.service.failures import Refusal
 from phrasewright.service.limits import Limits
-from phrasewright.service.replies import Refusal
 
 T = TypeVar("T")
 

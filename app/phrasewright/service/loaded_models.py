@@ -8,8 +8,8 @@ from cachetools import LRUCache
 from phrasewright.errors import BadInput
 from phrasewright.limits import memory_budget
 from phrasewright.model import Model
+from phrasewright.service.failures import Refusal
 from phrasewright.service.limits import Limits
-from phrasewright.service.replies import Refusal
 from phrasewright.service.schemas import DEFAULT, ModelRecord
 from phrasewright.service.store import DAMAGED, Store, not_ready
 

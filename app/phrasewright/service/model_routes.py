@@ -10,17 +10,10 @@ from corpora.sources.gathering import Sequences, Source, Upload, gather
 from phrasewright.errors import BadInput, as_bad_input
 from phrasewright.request import Settings, Shape
 from phrasewright.service.builder import Job
-from phrasewright.service.openapi import examples, or_form
-from phrasewright.service.replies import Refusal
+from phrasewright.service.failures import Refusal
+from phrasewright.service.openapi import OR_FORM, examples
 from phrasewright.service.routing import api_router, files_of
-from phrasewright.service.schemas import (
-    DEFAULT,
-    ModelRecord,
-    ModelsReply,
-    NewModel,
-    Renaming,
-    UploadedModel,
-)
+from phrasewright.service.schemas import DEFAULT, ModelRecord, ModelsReply, NewModel, Renaming
 from phrasewright.service.state import Id, state_of
 from phrasewright.storage.container import MAGIC
 
@@ -43,7 +36,7 @@ def list_models(http: Request) -> ModelsReply:
     return ModelsReply([state.default, *state.store.records()])
 
 
-@router.post("/models", status_code=202, openapi_extra=or_form(UploadedModel))
+@router.post("/models", status_code=202, openapi_extra=OR_FORM)
 def create_model(http: Request, asked: Annotated[NewModel, _CORPORA], out: Response) -> ModelRecord:
     """Queue a build. Poll the model until its status is `ready` or `failed`."""
     job, name = _job(asked, files_of(http))
@@ -51,7 +44,7 @@ def create_model(http: Request, asked: Annotated[NewModel, _CORPORA], out: Respo
     return _located(http, out, state_of(http).builds.submit(job, asked.name or name, None))
 
 
-@router.post("/models/{id}/sources", status_code=202, openapi_extra=or_form(UploadedModel))
+@router.post("/models/{id}/sources", status_code=202, openapi_extra=OR_FORM)
 def add_sources(
     http: Request, id: Id, asked: Annotated[NewModel, _MORE], out: Response
 ) -> ModelRecord:

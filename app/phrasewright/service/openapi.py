@@ -1,15 +1,18 @@
 """What routes add to the OpenAPI document, and what makes it suit generators of clients."""
 
 import json
+from copy import deepcopy
 from typing import Any
 
 from fastapi import Body, FastAPI
-from pydantic import BaseModel
 
-from phrasewright.service.replies import JSON, STATUSES
-from phrasewright.service.schemas import ErrorReply
+from phrasewright.service.failures import STATUSES, ErrorReply
+from phrasewright.service.replies import JSON
 
 FORM = "multipart/form-data"
+# The `openapi_extra` of a route that takes its body as a form too, which may add `files`.
+OR_FORM: dict[str, Any] = {"requestBody": {"content": {FORM: {}}}}
+_FILES = {"type": "array", "items": {"type": "string", "format": "binary"}}
 
 
 def failures(*statuses: int) -> dict[int | str, dict[str, Any]]:
@@ -23,11 +26,6 @@ def examples(**bodies: object) -> Any:
     return Body(openapi_examples={name: {"value": body} for name, body in bodies.items()})
 
 
-def or_form(form: type[BaseModel]) -> dict[str, Any]:
-    """The `openapi_extra` of a route that takes its body as a form too, with `files`."""
-    return {"requestBody": {"content": {FORM: {"schema": form.model_json_schema()}}}}
-
-
 class Documented(FastAPI):
     def openapi(self) -> dict[str, Any]:
         return self.openapi_schema or _finish(super().openapi())
@@ -38,11 +36,14 @@ def _finish(document: dict[str, Any]) -> dict[str, Any]:
     for operation in (each for path in document["paths"].values() for each in path.values()):
         if not (body := operation.get("requestBody")):
             continue
-        if form := body["content"].get(FORM):
-            schemas[name := form["schema"]["title"]] = form["schema"]
-            form["schema"] = {"$ref": f"#/components/schemas/{name}"}
-        name = body["content"][JSON]["schema"]["$ref"].rpartition("/")[2]
-        body["required"] = "required" in schemas[name]  # an empty body means the defaults
+        reference = body["content"][JSON]["schema"]["$ref"]
+        schema = schemas[name := reference.rpartition("/")[2]]
+        body["required"] = "required" in schema  # an empty body means the defaults
+        if FORM in body["content"]:
+            fields = {"files": _FILES} | deepcopy(schema["properties"])
+            fields.pop("sequences", None)
+            schemas[f"{name}Upload"] = schema | {"title": f"{name}Upload", "properties": fields}
+            body["content"][FORM] = {"schema": {"$ref": f"{reference}Upload"}}
     for schema in schemas.values():
         if "description" in schema:  # a docstring's example is for Python
             schema["description"] = schema["description"].partition("\n\n>>>")[0]

@@ -16,9 +16,10 @@ from phrasewright.errors import OverLimit, as_bad_input
 from phrasewright.model import Model
 from phrasewright.results import Phrase
 from phrasewright.service import schemas
+from phrasewright.service.failures import notes_of
 from phrasewright.service.lanes import LIGHT, MEDIUM
 from phrasewright.service.openapi import examples
-from phrasewright.service.replies import JSON, MIDI, NDJSON, notes_of, reply
+from phrasewright.service.replies import JSON, MIDI, NDJSON, reply
 from phrasewright.service.routing import api_router
 from phrasewright.service.schemas import Format
 from phrasewright.service.state import Ask, state_of

@@ -1,7 +1,6 @@
-"""JSON replies, and the one shape that every failure takes."""
+"""JSON replies, and what handles each kind of failure."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 
 import orjson
 from fastapi import FastAPI, Request, Response
@@ -9,75 +8,16 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from phrasewright.errors import NoPhrase, OverLimit, PhrasewrightError
-from phrasewright.respelling import as_keys
-from phrasewright.service.schemas import Code, Error, ErrorReply
+from phrasewright.errors import PhrasewrightError
+from phrasewright.service.failures import STATUSES, ErrorReply, Refusal, as_error
 
 JSON, NDJSON, MIDI = "application/json", "application/x-ndjson", "audio/midi"
 
-STATUSES: dict[Code, int] = {
-    "unauthorized": 401,
-    "forbidden": 403,
-    "not_found": 404,
-    "not_allowed": 405,
-    "not_ready": 409,
-    "too_large": 413,
-    "bad_input": 422,
-    "no_phrase": 422,
-    "over_limit": 422,
-    "busy": 429,
-    "internal": 500,
-    "storage": 507,
-}
-_HEADERS: dict[Code, dict[str, str]] = {
-    "unauthorized": {"WWW-Authenticate": "Bearer"},
-    "busy": {"Retry-After": "1"},
-}
-
-
-class Refusal(PhrasewrightError):
-    """A failure that only the service has."""
-
-    def __init__(self, code: Code, message: str, field: str | None = None) -> None:
-        super().__init__(message, field)
-        self.code = code
-
-
-def storage_failure(error: OSError) -> Refusal:
-    """Told without the path, which is no client's business."""
-    return Refusal(
-        "storage",
-        f"The server cannot use its disk: {error.strerror}. "
-        "Free some space there, or set PHRASEWRIGHT_HOME to a writable folder.",
-    )
+_HEADERS = {"unauthorized": {"WWW-Authenticate": "Bearer"}, "busy": {"Retry-After": "1"}}
 
 
 def reply(value: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
     return Response(orjson.dumps(value), status, headers, JSON)
-
-
-def worded(message: str) -> str:
-    """With options named as a body has them, between backticks."""
-    # A message may quote its input, and a lone surrogate there cannot be written as JSON.
-    return as_keys(message.encode(errors="replace").decode(), "`")
-
-
-def notes_of(notes: Iterable[str]) -> list[str]:
-    return list(map(worded, notes))
-
-
-def as_error(failure: BaseException) -> Error:
-    if isinstance(failure, MemoryError):
-        failure = OverLimit("The server ran out of memory. Use a smaller corpus or request.")
-    if not isinstance(failure, PhrasewrightError):
-        failure = Refusal("internal", "The server failed. Its log has the cause; please report it.")
-    message = worded(failure.message)
-    field = (failure.field or "").encode(errors="replace").decode() or None
-    if isinstance(failure, NoPhrase):
-        changes = [replace(each, message=worded(each.message)) for each in failure.suggestions]
-        return Error("no_phrase", message, field, changes)
-    code: Code = "over_limit" if isinstance(failure, OverLimit) else "bad_input"
-    return Error(failure.code if isinstance(failure, Refusal) else code, message, field, [])
 
 
 def failure_reply(http: Request, failure: Exception) -> Response:

@@ -18,9 +18,10 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from corpora.sources.gathering import Upload, display_name
 from phrasewright.errors import BadInput
 from phrasewright.request import Options, parse
+from phrasewright.service.failures import Refusal, storage_failure
 from phrasewright.service.guard import admit
-from phrasewright.service.openapi import FORM, failures
-from phrasewright.service.replies import JSON, Refusal, storage_failure
+from phrasewright.service.openapi import FORM, OR_FORM, failures
+from phrasewright.service.replies import JSON
 from phrasewright.service.schemas import NewModel
 from phrasewright.service.state import state_of
 
@@ -34,7 +35,7 @@ def api_router(tag: str) -> APIRouter:
 
 
 def files_of(http: Request) -> list[Upload]:
-    """The `files` of a form, for a route that declares one with `or_form`."""
+    """The `files` of a form, for a route that declares one with `OR_FORM`."""
     return getattr(http.state, "files", [])
 
 
@@ -44,7 +45,7 @@ class _Route(APIRoute):
         options: Any = self.body_field and self.body_field.field_info.annotation
         if options:  # or pydantic would warn, once FastAPI has stopped silencing it
             options.model_config["defer_build"] = False
-        takes_form = FORM in (self.openapi_extra or {}).get("requestBody", {}).get("content", {})
+        takes_form = self.openapi_extra == OR_FORM
 
         async def admitted(http: Request) -> Response:
             await admit(http)

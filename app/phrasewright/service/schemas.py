@@ -3,49 +3,30 @@
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, WithJsonSchema
+from pydantic import Field
 
 from corpora.options import SAMPLES
-from phrasewright.errors import Suggestion
 from phrasewright.limits import MAX_LENGTH, MAX_MIDI_PHRASES
 from phrasewright.request import CopyLimit, Options, Request, Settings, Steering, Words
 from phrasewright.results import Fork, Info, Note, Option, Phrase, Written
+from phrasewright.service.failures import Error
 
 DEFAULT = "default"
 
 Format = Literal["json", "jsonl", "midi"]
 Status = Literal["queued", "building", "ready", "failed", "cancelled"]
-Code = Literal[
-    "bad_input",
-    "busy",
-    "forbidden",
-    "internal",
-    "interrupted",
-    "no_phrase",
-    "not_allowed",
-    "not_found",
-    "not_ready",
-    "over_limit",
-    "storage",
-    "too_large",
-    "unauthorized",
-]
 Tokens = Annotated[list[Words], Field(min_length=1, max_length=MAX_LENGTH, fail_fast=True)]
 _Row = Annotated[list[str], Field(fail_fast=True)]
-_File = Annotated[bytes, WithJsonSchema({"type": "string", "format": "binary"})]
 
 
 class Renaming(Options):
     name: str = Field(max_length=200, pattern=r"\S", description="A label for the model.")
 
 
-class Named(Settings):
+class NewModel(Settings):
+    """A corpus, as one of `text`, `sample`, `sequences` and `files`, and how to build from it."""
+
     name: str | None = Field(default=None, max_length=200, description="A label for the model.")
-
-
-class NewModel(Named):
-    """A corpus, as exactly one of `text`, `sample` and `sequences`, and how to build from it."""
-
     text: str | None = Field(default=None, min_length=1, description="The corpus itself.")
     sample: str | None = Field(
         default=None, description=f"A built-in corpus: {', '.join(SAMPLES)}."
@@ -54,14 +35,6 @@ class NewModel(Named):
         default=None,
         description="A list of tokens for each document. "
         "With `kind` set to `melody`, they are notes such as `F#4:1/2`.",
-    )
-
-
-class UploadedModel(Named):
-    """A corpus as files, and how to build from it."""
-
-    files: list[_File] = Field(
-        min_length=1, description="Books, tables, archives or melodies. A name tells its format."
     )
 
 
@@ -101,21 +74,6 @@ class MidiRequest(Options):
     """Melodies, each a list of notes such as `F#4:1/2`."""
 
     phrases: list[Tokens] = Field(min_length=1, max_length=MAX_MIDI_PHRASES, fail_fast=True)
-
-
-@dataclass
-class Error:
-    """`field` is the option to blame. A suggestion's `changes`, laid over the request, work."""
-
-    code: Code
-    message: str
-    field: str | None
-    suggestions: list[Suggestion]
-
-
-@dataclass
-class ErrorReply:
-    error: Error
 
 
 @dataclass

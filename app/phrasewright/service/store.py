@@ -17,7 +17,7 @@ import errno
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -28,8 +28,9 @@ from filelock import BaseFileLock, FileLock, Timeout
 from pydantic import TypeAdapter, ValidationError
 
 from phrasewright.errors import OverLimit
+from phrasewright.results import Info
+from phrasewright.service.failures import Refusal, as_error, storage_failure
 from phrasewright.service.limits import Limits
-from phrasewright.service.replies import Refusal, as_error, storage_failure
 from phrasewright.service.schemas import ModelRecord, Status
 from phrasewright.storage.files import PARTIAL, replacing
 
@@ -45,7 +46,7 @@ def timestamp(seconds: float | None = None) -> str:
     return moment.isoformat(timespec="milliseconds")
 
 
-def failed(record: ModelRecord, why: BaseException, status: Status = "failed") -> ModelRecord:
+def _failed(record: ModelRecord, why: BaseException, status: Status = "failed") -> ModelRecord:
     """The record of a build that came to nothing. A model that was to grow stays as it was."""
     return replace(record, status="ready" if record.info else status, error=as_error(why))
 
@@ -68,7 +69,8 @@ class Store:
     """Nothing is written until a model is added, so a read-only folder can still be served."""
 
     def __init__(self, home: Path, limits: Limits) -> None:
-        self.folder, self._limits = home.absolute() / "models" / "v1", limits
+        self.home, self._limits = home.absolute(), limits
+        self.folder = self.home / "models" / "v1"
 
     def model_file(self, id: str) -> Path:
         return self.folder / id / "model"
@@ -110,38 +112,42 @@ class Store:
         with self._changing():
             self._make_room(adding=id is None)
             if id is None:
-                record = ModelRecord(
-                    secrets.token_hex(8), "", "queued", timestamp(), [], None, None
-                )
-                (self.folder / record.id).mkdir()
+                (self.folder / (id := secrets.token_hex(8))).mkdir()
+                record = ModelRecord(id, "", "queued", timestamp(), [], None, None)
             elif (record := self._existing(id)).status != "ready":
                 raise not_ready(record)
             elif not self.model_file(id).exists():
                 raise Refusal("not_ready", DAMAGED, "id")
             name = name or record.name
             record = replace(record, name=name, status="queued", progress=[], error=None)
-            self._spare(record.id).write_bytes(orjson.dumps(failed(record, _FULL)))
-            (owner := self._owner(record.id)).acquire()
-            try:
-                self._write(record)
-            except OSError:
-                owner.release()
-                raise
+            self._spare(record.id).write_bytes(orjson.dumps(_failed(record, _FULL)))
+            self._write(record)
+            (owner := self._owner(id)).acquire()
         return record, owner
 
-    def update(self, record: ModelRecord) -> None:
-        """Record a build's progress or outcome, unless the model has been deleted."""
+    def advance(self, id: str, stage: str) -> None:
+        self._update(
+            id, lambda old: replace(old, status="building", progress=[*old.progress, stage])
+        )
+
+    def finish(self, id: str, info: Info) -> None:
+        self._update(id, lambda old: replace(old, status="ready", info=info))
+
+    def fail(self, id: str, why: Exception) -> None:
+        cause = storage_failure(why) if isinstance(why, OSError) else why
+        with suppress(Refusal):
+            return self._update(id, lambda old: _failed(old, cause))
+        with self._changing(), suppress(FileNotFoundError):
+            self._spare(id).replace(self._record_file(id))
+            self._clear(self._existing(id))
+
+    def _update(self, id: str, change: Callable[[ModelRecord], ModelRecord]) -> None:
+        """Record the course of a build, unless that has ended."""
         with self._changing():
-            if stored := self._read(record.id):
-                try:
-                    self._write(replace(record, name=stored.name))
-                except OSError:
-                    if record.pending:
-                        raise
-                    self._spare(record.id).replace(self._record_file(record.id))
-                    self._clear(failed(stored, _FULL))
-            elif not record.pending:  # its builder may have written since it was deleted
-                self._remove(record.id)
+            if (record := self._read(id)) is None:
+                self._remove(id)  # its builder may have written since it was deleted
+            elif record.pending:
+                self._write(change(record))
 
     def rename(self, id: str, name: str) -> ModelRecord:
         self.get(id)
@@ -198,15 +204,14 @@ class Store:
         record = self._read(id)
         if record and record.pending and try_lock(owner := self._owner(id)):
             owner.release()
-            self._write(record := failed(record, _INTERRUPTED, "cancelled"))
+            self._write(record := _failed(record, _INTERRUPTED, "cancelled"))
         return record
 
     def _existing(self, id: str) -> ModelRecord:
         if record := self._read(id):
             return record
-        raise Refusal(
-            "not_found", f"There is no model {id!r:.60}. GET /v1/models lists them.", "id"
-        )
+        why = f"There is no model {id!r:.60}. GET /v1/models lists them."
+        raise Refusal("not_found", why, "id")
 
     def _read(self, id: str) -> ModelRecord | None:
         if not _ID.fullmatch(id):

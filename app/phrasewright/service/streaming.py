@@ -10,8 +10,7 @@ from fastapi.responses import StreamingResponse
 from starlette.types import Message, Receive, Scope, Send
 
 from phrasewright.errors import PhrasewrightError
-from phrasewright.service.replies import as_error
-from phrasewright.service.schemas import ErrorReply
+from phrasewright.service.failures import ErrorReply, as_error
 from phrasewright.service.state import State
 
 

@@ -11,8 +11,8 @@ import pytest
 from mddcore.phrases.deadline import check_time
 from phrasewright import Model
 from phrasewright.service import lanes
+from phrasewright.service.failures import Refusal
 from phrasewright.service.limits import Limits
-from phrasewright.service.replies import Refusal
 
 COUNT = "/v1/models/default/count"
 

@@ -71,7 +71,7 @@ def test_a_generated_client_works(connect, tmp_path, monkeypatch):
     )
     assert call("questions.count", "default", body=types.Steering(length=1)).error.field == "length"
     upload = importlib.import_module("made.types").File(io.BytesIO(b"Red fox."), "fox.txt")
-    added = call("models.create_model", body=types.UploadedModel(files=[upload], ngram=2))
+    added = call("models.create_model", body=types.NewModelUpload(files=[upload], ngram=2))
     assert (added.name, added.status) == ("fox.txt", "queued")
 
 
