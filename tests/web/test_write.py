@@ -7,7 +7,7 @@ from pathlib import Path
 from playwright.sync_api import expect
 
 from phrasewright.request import Request, Settings
-from phrasewright.service.replies import worded
+from phrasewright.service.failures import worded
 
 
 def enter(page, label, value):
