@@ -23,6 +23,9 @@ _PITCH = re.compile(r"([A-G])([#♯]{0,2}|[B♭]{1,2})(-1|[0-9])?")
 _DURATION = re.compile(r"[0-9]{1,9}(/[1-9][0-9]{0,8})?|[0-9]{0,9}\.[0-9]{1,20}")
 _DECIMAL_SLACK = Fraction(1, 200)  # lets 0.33 stand for 1/3
 
+Step = tuple[int | None, int]
+"""A pitch, or None for a rest, and its duration in ticks."""
+
 
 class Note(NamedTuple):
     """A MIDI pitch, or None for a rest, and a duration in quarter notes."""
@@ -53,6 +56,16 @@ def parse_note(token: str) -> Note:
             "such as C4:1, F#4:1/2 or rest:1."
         )
     return Note(None if name.lower() == "rest" else parse_pitch(name), _parse_beats(duration))
+
+
+def steps_of(tokens: Iterable[str]) -> list[Step]:
+    return list(map(_step, tokens))
+
+
+@lru_cache(maxsize=1 << 14)
+def _step(token: str) -> Step:
+    pitch, beats = parse_note(token)
+    return pitch, int(beats * TICKS_PER_BEAT)
 
 
 def parse_pitch(text: str) -> int:

@@ -18,7 +18,7 @@ from corpora.melody.line.keys import find_key, moved_by, shift_to_common_key
 from corpora.melody.line.lateness import on_the_beat
 from corpora.melody.line.rhythm import quantise
 from corpora.melody.line.tracks import melody_of, no_such_track
-from corpora.melody.notes import TICKS_PER_BEAT, TONIC, parse_note, tick_token
+from corpora.melody.notes import TONIC, steps_of, tick_token
 from corpora.melody.piece import DRUM_NOTES, Part, Piece
 
 MAX_FILE_BYTES = 32_000_000
@@ -81,7 +81,7 @@ def read_tunes(
 
 def typed_barring(tokens: list[str], remarks: Counter[str]) -> bytes:
     """The bars of typed notes. These stay at their pitch, so only those in C have a mode."""
-    steps = [(pitch, int(beats * TICKS_PER_BEAT)) for pitch, beats in map(parse_note, tokens)]
+    steps = steps_of(tokens)
     if all(pitch is None for pitch, _ in steps):
         return UNKNOWN * len(steps)
     key, times = find_key(steps), [0, *accumulate(ticks for _, ticks in steps[:-1])]

@@ -6,8 +6,7 @@ beats, which tells where it begins and how it is divided.
 
 from collections import Counter
 
-from corpora.melody.line.rhythm import Step
-from corpora.melody.notes import TICKS_PER_BEAT
+from corpora.melody.notes import TICKS_PER_BEAT, Step
 from corpora.melody.signatures import COMMON_TIME, Meter
 
 _WALTZ, _JIG, _SLIP_JIG = Meter(3, 4), Meter(6, 8), Meter(9, 8)

@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 from corpora.melody.barring import pack, role_of
 from corpora.melody.line.accents import infer_bar_line, infer_meter
-from corpora.melody.line.rhythm import Step
-from corpora.melody.notes import TICKS_PER_BEAT
+from corpora.melody.notes import TICKS_PER_BEAT, Step
 from corpora.melody.piece import Bar, Part, Piece
 from corpora.melody.signatures import MODES, Key, Meter
 

@@ -8,8 +8,7 @@ from collections import Counter
 from operator import mul
 from statistics import median_low
 
-from corpora.melody.line.rhythm import Step
-from corpora.melody.notes import PITCHES, TONIC
+from corpora.melody.notes import PITCHES, TONIC, Step
 from corpora.melody.signatures import MODES, Key
 
 # How strongly time spent on each semitone above a key note speaks for that key. Fitted to the

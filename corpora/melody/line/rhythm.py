@@ -9,11 +9,8 @@ from itertools import accumulate, groupby, pairwise
 from math import ceil, floor
 from statistics import median
 
-from corpora.melody.notes import MAX_BEATS, TICKS_PER_BEAT
+from corpora.melody.notes import MAX_BEATS, TICKS_PER_BEAT, Step
 from corpora.melody.piece import Piece, Sound
-
-Step = tuple[int | None, int]
-"""A pitch, or None for a rest, and its duration in ticks."""
 
 _GRID_SLACK = 0.15  # ticks
 _STRAY_SHARE = 0.15  # of positions may be off the grid, in music that was not played by hand

@@ -3,15 +3,15 @@ from fractions import Fraction
 
 import pytest
 
-from corpora.melody.notation.midi import to_midi
 from corpora.melody.notes import Note, matches, note_token, transposed
 from corpora.melody.reading import read_tunes
 from corpora.melody.signatures import MODES
 from corpora.sources.folk_sample import sample_files
+from tests.corpora.melody.helpers import plain_midi
 
 
 def in_common_key(melodies):
-    tunes, _ = read_tunes("tunes.mid", to_midi(list(melodies)))
+    tunes, _ = read_tunes("tunes.mid", plain_midi(list(melodies)))
     return [tune.tokens for tune in tunes]
 
 
@@ -57,7 +57,7 @@ def test_a_stated_key_is_used_if_the_notes_bear_it_out(key, body, first, mode):
 
 
 def test_notes_moved_out_of_range_come_back_by_octaves():
-    tunes, remarks = read_tunes("a.mid", to_midi([["C-1:1", "C-1:1", "C9:1"]]))
+    tunes, remarks = read_tunes("a.mid", plain_midi([["C-1:1", "C-1:1", "C9:1"]]))
     assert tunes[0].tokens == ["C4:1", "C4:1", "C9:1"]
     assert remarks["notes moved by octaves to stay in MIDI's range"] == 1
 

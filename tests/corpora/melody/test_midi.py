@@ -10,13 +10,12 @@ import mido
 import pytest
 
 from corpora.errors import CorpusError
-from corpora.melody.notation.midi import to_midi
 from corpora.melody.notes import Note, note_token, timed_notes
 from corpora.melody.reading import is_melody, read_tunes
 from corpora.options import ReadOptions
 from corpora.reading import read_corpus
 from corpora.sources.gathering import gather
-from tests.corpora.melody.helpers import read_notes
+from tests.corpora.melody.helpers import plain_midi, read_notes
 
 BEAT = 480
 DROPPED = "notes dropped below the top line"
@@ -77,7 +76,7 @@ def test_notes_ended_by_velocity_zero():
 def test_sixty_tick_notes_keep_their_length_also_after_export():
     tokens, _ = read(midi(track(run([60, 62, 64, 65], ticks=60))))
     assert tokens == ["C4:1/8", "D4:1/8", "E4:1/8", "F4:1/8"]
-    assert read(to_midi([tokens])) == (tokens, {})
+    assert read(plain_midi([tokens])) == (tokens, {})
 
 
 @pytest.mark.parametrize(
@@ -223,7 +222,7 @@ def test_every_cut_file_is_refused_by_name():
 
 def test_a_mutated_file_gives_notes_or_a_clear_error():
     rng = random.Random(0)
-    originals = [midi(track(run([60, 62, 64])), track(run([48, 50]))), to_midi([CDE, CDE])]
+    originals = [midi(track(run([60, 62, 64])), track(run([48, 50]))), plain_midi([CDE, CDE])]
     refused = 0
     for _ in range(3000):
         data = bytearray(rng.choice(originals))
@@ -250,13 +249,13 @@ def random_melody(rng, pitches):
 def test_exported_phrases_read_back_with_their_rests():
     rng = random.Random(0)
     phrases = [random_melody(rng, [0, 60, 60, 61, 127]) for _ in range(200)]
-    tunes, remarks = read_notes("out.mid", to_midi(phrases), transpose=False)
+    tunes, remarks = read_notes("out.mid", plain_midi(phrases), transpose=False)
     assert [tokens for _, tokens in tunes] == phrases
     assert not remarks
 
 
 def test_consecutive_rests_read_back_as_one():
-    assert read(to_midi([["C4:1", "rest:1", "rest:1/2", "C4:1"]]))[0] == [
+    assert read(plain_midi([["C4:1", "rest:1", "rest:1/2", "C4:1"]]))[0] == [
         "C4:1",
         "rest:3/2",
         "C4:1",
@@ -274,7 +273,7 @@ def test_mido_reads_the_export_with_each_phrase_on_a_bar_line():
             expected.append((start, True, note["pitch"]))
             expected.append((start + round(note["duration"] * BEAT), False, note["pitch"]))
         bar_line += -(-end["start"] // 4) * 4 * BEAT
-    data = to_midi(phrases)
+    data = plain_midi(phrases)
     file = mido.MidiFile(file=io.BytesIO(data))
     found, now = [], 0
     for message in mido.merge_tracks(file.tracks):
@@ -282,11 +281,11 @@ def test_mido_reads_the_export_with_each_phrase_on_a_bar_line():
         if message.type in ("note_on", "note_off"):
             found.append((now, message.type == "note_on" and message.velocity > 0, message.note))
     assert (file.ticks_per_beat, found) == (BEAT, expected)
-    assert data == to_midi(phrases)
+    assert data == plain_midi(phrases)
 
 
 def test_an_export_of_no_phrases_is_a_valid_file():
-    (messages,) = mido.MidiFile(file=io.BytesIO(to_midi([]))).tracks
+    (messages,) = mido.MidiFile(file=io.BytesIO(plain_midi([]))).tracks
     assert "note_on" not in [message.type for message in messages]
 
 
