@@ -5,9 +5,9 @@ class CorpusError(ValueError):
     """A source cannot be used. The message names the cause and the cure."""
 
 
-def missing_extra(need: str) -> CorpusError:
-    """The error for something that cannot be done without music21."""
+def missing_extra(need: str, package: str = "music21") -> CorpusError:
+    """The error for something that cannot be done without a package of the music extra."""
     return CorpusError(
-        f"{need} needs music21, which is not installed. "
+        f"{need} needs {package}, which is not installed. "
         'Run `pip install ".[music]"` in the project\'s folder.'
     )

@@ -96,14 +96,17 @@ def split_notes(text: str) -> list[str]:
     return [note_token(parse_note(word)) for word in split_typed(text)]
 
 
-def matches(pattern: str, token: str) -> bool:
+def matches(pattern: str, token: str, shift: int = 0) -> bool:
     """Whether a token fits a pitch (`C4`), a pitch class (`C`), `rest` or `tonic`.
 
-    Any of these may carry a duration (`C4:1`, `tonic:2`); without one, every duration fits.
+    Any of these may carry a duration (`C4:1`, `tonic:2`); without one, every duration fits. A
+    token that is to sound `shift` semitones higher takes the tonic along.
     """
     pitches, beats = _parse_pattern(pattern)
-    note = parse_note(token)
-    return note.pitch in pitches and (beats is None or beats == note.beats)
+    pitch, own_beats = parse_note(token)
+    if pitch is not None and not pattern.strip().upper().startswith("TONIC"):
+        pitch += shift
+    return pitch in pitches and (beats is None or beats == own_beats)
 
 
 def timed_notes(tokens: Iterable[str]) -> list[dict[str, Any]]:

@@ -5,6 +5,8 @@ first one that sounds. Transposing changes none of these, so no copy is missed. 
 share a signature by a chance of about 2⁻⁶⁴, and the only harm is a melody refused needlessly.
 """
 
+from collections.abc import Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +34,7 @@ class TransposedRuns:
 
     @property
     def nbytes(self) -> int:
-        return self._known.nbytes
+        return 8 * self._known.nbytes  # with the set that `end` makes
 
     def copied(self, rows: Numbers) -> NDArray[np.bool_]:
         """Whether each row of tokens, which may be padded with -1, holds one of the runs."""
@@ -44,6 +46,23 @@ class TransposedRuns:
         found[: len(signatures)] = nearest == signatures
         begins = found.reshape(rows.shape)[:, : rows.shape[1] - self.width + 1]
         return np.asarray((begins & (rows[:, self.width - 1 :] >= 0)).any(axis=1))
+
+    def end(self, tokens: Sequence[int]) -> bool:
+        """Whether the last of these tokens are one of the runs. Quicker, for a note at a time."""
+        if len(tokens) < self.width:
+            return False
+        known, notes, factors = self._as_python
+        signature, first = 0, -1
+        for token, (by_time, by_pitch) in zip(tokens[-self.width :], factors, strict=True):
+            pitch, time = notes[token]
+            first = pitch if first < 0 else first
+            signature += time * by_time + (pitch - first) * by_pitch * (pitch >= 0)
+        return signature % 2**64 in known
+
+    @cached_property
+    def _as_python(self) -> tuple[set[int], list[list[int]], list[list[int]]]:
+        notes = np.column_stack([self._pitches, 2 * self._ticks + (self._pitches >= 0)])
+        return set(self._known.view(np.uint64).tolist()), notes.tolist(), self._factors.T.tolist()
 
     def _signatures(self, tokens: Numbers) -> NDArray[np.int64]:
         """One for each position at which a run fits."""

@@ -28,15 +28,17 @@ def initial(word: str) -> str:
 
 
 class Lexicon:
-    def __init__(self, indexed: IndexedCorpus) -> None:
-        self.indexed, self.corpus = indexed, indexed.corpus
+    """Pitches are typed as they sound, which is `shift` semitones above a melody's tokens."""
+
+    def __init__(self, indexed: IndexedCorpus, shift: int = 0) -> None:
+        self.indexed, self.corpus, self._shift = indexed, indexed.corpus, shift
 
     def run(self, text: str) -> list[Word]:
         """The words of a text. In a melody each is a pattern, which many tokens may fit."""
         vocabulary = self.corpus.vocabulary
         if self.corpus.kind == "melody":
             return [
-                Word(pattern, np.array([matches(pattern, token) for token in vocabulary]))
+                Word(pattern, np.array([matches(pattern, note, self._shift) for note in vocabulary]))
                 for pattern in split_typed(text)
             ]
         words = []
@@ -68,7 +70,7 @@ class Lexicon:
     def pitches(self) -> Ints:
         """Each note's MIDI pitch, and -1 for a rest."""
         pitches = (parse_note(token).pitch for token in self.corpus.vocabulary)
-        return np.array([-1 if pitch is None else pitch for pitch in pitches], np.int32)
+        return np.array([-1 if pitch is None else pitch + self._shift for pitch in pitches], np.int32)
 
     @cached_property
     def ticks(self) -> Ints:

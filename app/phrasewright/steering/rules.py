@@ -52,8 +52,35 @@ def total(amounts: Ints, wanted: int) -> Tracker:
     )
 
 
-def occurs(run: Sequence[Flags]) -> Tracker:
-    """Some tokens in a row are each allowed by the matching entry of `run`."""
+def counted(lengths: Sequence[int], tokens: int) -> Tracker:
+    """The number of tokens is one of `lengths`."""
+    symbols, table, _ = total(np.ones(tokens, np.int32), max(lengths))
+    return Tracker(symbols, table, np.isin(np.arange(len(table)), lengths))
+
+
+def as_trackers(rules: Sequence[Rule]) -> list[Tracker]:
+    """All but the masks that hold everywhere, for a phrase whose length is not known."""
+    trackers = [rule for rule in rules if isinstance(rule, Tracker)]
+    masks = [rule for rule in rules if isinstance(rule, Mask)]
+    for from_end in False, True:
+        pins = [(~p if from_end else p, a) for p, a in masks if p is not None and (p < 0) == from_end]
+        if pins:
+            run = np.ones((max(at for at, _ in pins) + 1, len(pins[0][1])), np.bool_)
+            for at, allowed in pins:
+                run[at] &= allowed
+            trackers.append(occurs([*run[::-1]], last=True) if from_end else _begins([*run]))
+    return trackers
+
+
+def _begins(run: Sequence[Flags]) -> Tracker:
+    symbols, members = classify(run, len(run[0]))
+    rows = [np.where(allowed[members], at + 1, -1) for at, allowed in enumerate(run)]
+    table = np.array([*rows, np.full(len(members), len(run))], np.int32)
+    return Tracker(symbols, table, np.arange(len(table)) == len(run))
+
+
+def occurs(run: Sequence[Flags], last: bool = False) -> Tracker:
+    """Some tokens in a row, or the `last` ones, are each allowed by the matching entry of `run`."""
     symbols, members = classify(run, len(run[0]))
     fits = [sum(1 << i for i, allowed in enumerate(run) if allowed[token]) for token in members]
     # A state has bit i set when the last i + 1 tokens match the start of the run.
@@ -61,13 +88,14 @@ def occurs(run: Sequence[Flags]) -> Tracker:
     states, numbers, rows = [0], {0: 0}, []
     for state in states:
         moves = [(state << 1 | 1) & bits for bits in fits]
-        moves = [found if found & (state | move) else move for move in moves]
+        if not last:
+            moves = [found if found & (state | move) else move for move in moves]
         for move in moves:
             if numbers.setdefault(move, len(states)) == len(states):
                 states.append(move)
         check_states(len(states))
         rows.append([numbers[move] for move in moves])
-    return Tracker(symbols, np.array(rows, np.int32), np.array([s == found for s in states]))
+    return Tracker(symbols, np.array(rows, np.int32), np.array([s >= found for s in states]))
 
 
 def never_occurs(run: Sequence[Flags]) -> Rule:

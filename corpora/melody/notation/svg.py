@@ -31,7 +31,7 @@ def _toolkit() -> Any:
     try:
         import verovio
     except ImportError:
-        raise missing_extra("Staff notation") from None
+        raise missing_extra("Staff notation", "Verovio") from None
     verovio.enableLog(verovio.LOG_OFF)
     # Its default path to its fonts is known only to the thread that imported it.
     toolkit = verovio.toolkit(False)

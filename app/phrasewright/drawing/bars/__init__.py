@@ -1,0 +1,1 @@
+"""Exact draws and counts of melodies that fill a number of bars."""

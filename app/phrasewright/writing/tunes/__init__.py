@@ -1,0 +1,1 @@
+"""Whole tunes: strains with an opening figure that returns, and real closes."""
