@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from corpora.melody.notation.instruments import program_of
 from corpora.melody.notes import TICKS_PER_BEAT, parse_pitch
 from phrasewright.errors import BadInput, as_bad_input
 from phrasewright.limits import FINE_GRID_NOTES, MAX_LENGTH
@@ -24,6 +25,7 @@ class Constraint:
     value: Any
     lexicon: Lexicon
     steering: Steering
+    longest: int
     rules: list[Rule] = field(default_factory=list)
     unknown: list[str] = field(default_factory=list)
     note: str = ""
@@ -50,17 +52,30 @@ def as_flag(option: str, value: object) -> str:
     return f"{flag(option)} {f'{value:g}' if isinstance(value, float) else shlex.quote(str(value))}"
 
 
+def wrong_kind(typed: str, option: str, kinds: tuple[str, ...], kind: str) -> BadInput:
+    return BadInput(
+        f"{typed} needs a corpus of {' or '.join(kinds)}, and this one is {kind}. Leave it out.",
+        option,
+    )
+
+
+def program_asked(steering: Steering) -> int | None:
+    with as_bad_input("instrument"):
+        return program_of(steering.instrument) if steering.instrument else None
+
+
 def read_constraints(steering: Steering, lexicon: Lexicon, longest: int) -> list[Constraint]:
     """The constraints of a request for phrases of at most `longest` tokens."""
+    for option in ("tempo", "instrument"):
+        if getattr(steering, option) and lexicon.corpus.kind != "melody":
+            raise wrong_kind(flag(option), option, _NOTES, lexicon.corpus.kind)
+    program_asked(steering)
     constraints = []
     for option, value in _given(steering):
-        constraint = Constraint(option, value, lexicon, steering)
+        constraint = Constraint(option, value, lexicon, steering, longest)
         reader, kinds = _READERS[option]
         if lexicon.corpus.kind not in kinds:
-            raise constraint.refuse(
-                f"needs a corpus of {' or '.join(kinds)}, and this one is {lexicon.corpus.kind}. "
-                "Leave it out."
-            )
+            raise wrong_kind(f"{constraint!s:.100}", option, kinds, lexicon.corpus.kind)
         with as_bad_input(option):
             constraint.rules = reader(constraint)
         positions = [rule.position for rule in constraint.rules if isinstance(rule, Mask)]
@@ -164,6 +179,12 @@ def _beats(constraint: Constraint) -> list[Rule]:
         constraint.note = (
             "On a corpus this large, --beats leaves out triplets and other notes that are no "
             f"multiple of a sixteenth. --grid {TICKS_PER_BEAT} allows them, at six times the work."
+        )
+    usual = float(constraint.lexicon.ticks[constraint.lexicon.corpus.tokens].mean())
+    if not constraint.steering.length and not 0.5 < wanted / usual / constraint.longest < 1.5:
+        constraint.note += " " * bool(constraint.note) + (
+            f"The corpus has about {wanted / usual:,.0f} notes in {constraint.value:g} beats, so "
+            f"few melodies have {constraint.longest}. --bars leaves the number of notes free."
         )
     return [total(ticks, wanted)]
 

@@ -38,7 +38,9 @@ class Lexicon:
         vocabulary = self.corpus.vocabulary
         if self.corpus.kind == "melody":
             return [
-                Word(pattern, np.array([matches(pattern, note, self._shift) for note in vocabulary]))
+                Word(
+                    pattern, np.array([matches(pattern, note, self._shift) for note in vocabulary])
+                )
                 for pattern in split_typed(text)
             ]
         words = []
@@ -70,7 +72,9 @@ class Lexicon:
     def pitches(self) -> Ints:
         """Each note's MIDI pitch, and -1 for a rest."""
         pitches = (parse_note(token).pitch for token in self.corpus.vocabulary)
-        return np.array([-1 if pitch is None else pitch + self._shift for pitch in pitches], np.int32)
+        return np.array(
+            [-1 if pitch is None else pitch + self._shift for pitch in pitches], np.int32
+        )
 
     @cached_property
     def ticks(self) -> Ints:

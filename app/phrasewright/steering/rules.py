@@ -63,7 +63,9 @@ def as_trackers(rules: Sequence[Rule]) -> list[Tracker]:
     trackers = [rule for rule in rules if isinstance(rule, Tracker)]
     masks = [rule for rule in rules if isinstance(rule, Mask)]
     for from_end in False, True:
-        pins = [(~p if from_end else p, a) for p, a in masks if p is not None and (p < 0) == from_end]
+        pins = [
+            (~p if from_end else p, a) for p, a in masks if p is not None and (p < 0) == from_end
+        ]
         if pins:
             run = np.ones((max(at for at, _ in pins) + 1, len(pins[0][1])), np.bool_)
             for at, allowed in pins:

@@ -8,7 +8,8 @@ from corpora.index.indexed_corpus import IndexedCorpus
 from corpora.melody.notes import TICKS_PER_BEAT, timed_notes, transposed
 from mddcore.layer import Ints
 from phrasewright.drawing.bars.distribution import BarDistribution
-from phrasewright.drawing.describing import Piece, spans
+from phrasewright.drawing.describing import Piece, _Rows, spans
+from phrasewright.drawing.distribution import Distribution
 from phrasewright.results import Note, Phrase, Tune
 from phrasewright.steering.bars.repertoire import Manner
 
@@ -48,10 +49,11 @@ def pieces_of(notes: list[str]) -> list[Piece]:
     return [("", note, " " * (number < len(notes))) for number, note in enumerate(notes, 1)]
 
 
-class BarRows:
+class BarRows(_Rows):
     """Melodies of whole bars, of any numbers of notes."""
 
-    def __init__(self, distribution: BarDistribution, paths: Ints) -> None:
+    def __init__(self, distribution: Distribution, paths: Ints) -> None:
+        assert isinstance(distribution, BarDistribution)
         self._distribution, self._paths = distribution, paths
         self._indexed = distribution.selection.built.indexed
         self._manner = distribution.selection.manner

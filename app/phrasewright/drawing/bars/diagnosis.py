@@ -33,7 +33,9 @@ def bar_distribution(built: BuiltModel, steering: Steering) -> BarDistribution:
     )
     if not suggestions:
         message += " Add more, or use fewer constraints."
-    raise NoPhrase(message, next(iter(suggestions[0].changes)) if suggestions else "bars", suggestions)
+    raise NoPhrase(
+        message, next(iter(suggestions[0].changes)) if suggestions else "bars", suggestions
+    )
 
 
 def _changes(selection: BarSelection) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -91,15 +91,15 @@ class BarDistribution(Distribution):
 
     def shuffled(self, seed: int) -> Iterator[Path]:
         tree, root = self._timed_tree(self._masses, self._logs)
-        return tree.shuffled([root], False, np.random.default_rng(seed))
+        return tree.ordered(root, np.random.default_rng(seed))
 
     def heaviest(self) -> Iterator[Path]:
         tree, root = self._timed_tree(*self.selection.masses(best=True), best=True)
-        return tree.shuffled([root], False, None)
+        return tree.ordered(root, None)
 
     def _timed_tree(
         self, masses: Masses, logs: Floats, best: bool = False
-    ) -> tuple[PrefixTree, Root]:
+    ) -> tuple["_TimedTree", Root]:
         def vetoed(path: Path) -> bool:
             return self._runs.end(self.spell(np.array([path[-self._runs.width :]]))[0].tolist())
 
@@ -131,6 +131,10 @@ class _TimedTree(PrefixTree):
         self, selection: BarSelection, masses: Masses, best: bool, veto: Callable[[Path], bool]
     ) -> None:
         self._selection, self._masses, self._best, self._veto = selection, masses, best, veto
+
+    def ordered(self, root: Root, random: np.random.Generator | None) -> Iterator[Path]:
+        """Every path, drawn by weight or else the heaviest first."""
+        return self._search([(root, 0.0)], False, random)
 
     def first(self, root: Root) -> Branches:
         labels, starts = self._selection.openers[root.labels], self._selection.starts[root.labels]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mddcore.compiling import inlined, kernel
-from mddcore.layer import Floats, Ints, Longs
+from mddcore.layer import Flags, Floats, Ints, Longs
 from mddcore.phrases.deadline import announce, check_time
 from phrasewright.steering.bars.grams import Lattice
 from phrasewright.steering.bars.planes import Planes
@@ -26,13 +26,20 @@ class Masses(NamedTuple):
     rows: Ints
     values: Floats
 
+    def opens(self) -> Flags:
+        """Which nodes at the first place have a way to the end, from the first state."""
+        slot, (first, end) = self.planes.slots[0, 0], self.lattice.firsts[self.planes.place :][:2]
+        if slot < 0:
+            return np.zeros(end - first, np.bool_)
+        return self.values[slot : slot + end - first] > -math.inf
+
     def steps(self, tick: int, state: int, node: int) -> tuple[Longs, Floats]:
         """The arcs by which a node can go on to the end, and the weight of all ways by each."""
         lattice, planes = self.lattice, self.planes
         node += lattice.firsts[(planes.place + tick) % (len(lattice.firsts) - 1)]
         room = lattice.offsets[node + 1] - lattice.offsets[node]
         logs = np.empty(room)
-        _weigh_arcs(self, tick, state, node, logs)
+        _weigh_arcs(self, tick, int(state), int(node), logs)
         live = np.flatnonzero(logs > -math.inf)
         return live + lattice.offsets[node], logs[live]
 

@@ -96,7 +96,9 @@ class BarSelection(Selection):
         if limit >= self.most_notes:
             return Limited(self.placed.lattice, self.placed.lattice.targets)
         key = Limited, self.manner.style, self.shape.ngram, limit
-        return self.built.remember(key, lambda: limit_copies(self.placed, limit), lambda m: m.nbytes)
+        return self.built.remember(
+            key, lambda: limit_copies(self.placed, limit), lambda m: m.nbytes
+        )
 
     @once
     def _opening(self) -> tuple[Longs, Longs, Planes]:

@@ -76,12 +76,12 @@ def limit_copies(grams: PlacedGrams, max_copy: int) -> Limited:
     entries = grams.enters * runs.count + first_runs
 
     states = fresh = np.unique(entries)
-    found = []
+    found: list[tuple[Longs, Ints, Longs]] = []
     while len(fresh):
         check_time()
         nodes = fresh // runs.count
         degrees = np.diff(plain.offsets)[nodes]
-        _check_size(degrees.sum() + sum(len(labels) for _, labels, _ in found))
+        _check_size(int(degrees.sum()) + sum(len(labels) for _, labels, _ in found))
         sources = np.repeat(fresh, degrees)
         labels = np.repeat(plain.offsets[nodes + 1] - degrees.cumsum(), degrees)
         labels += np.arange(len(labels))

@@ -1,5 +1,7 @@
 """The n-grams of one meter and mode, each at a place in the bar where the corpus has it."""
 
+from collections.abc import Iterable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +51,9 @@ class PlacedGrams:
         lasts = np.append(ends - 1, ends)
         nodes = node_places = (places[lasts] + self.ticks[tokens[lasts]]) % self.bar
         for back in range(ngram - 1):
-            nodes = np.unique(nodes * len(self.ticks) + tokens[lasts - back], return_inverse=True)[1]
+            nodes = np.unique(nodes * len(self.ticks) + tokens[lasts - back], return_inverse=True)[
+                1
+            ]
         members = np.unique(nodes, return_index=True)[1]
         self.places = node_places[members]
         self.contexts = tokens[lasts[members, np.newaxis] + np.arange(2 - ngram, 1)]
@@ -72,7 +76,7 @@ class PlacedGrams:
 
     @property
     def nbytes(self) -> int:
-        return 12 * len(self.ends) + 40 * len(self) + self.contexts.nbytes + 16 * len(self.places)
+        return 12 * len(self.ends) + 140 * len(self) + (16 + 4 * self.ngram) * len(self.places)
 
     def spell(self, labels: Ints) -> Ints:
         """The tokens of each placed n-gram, as rows."""
@@ -100,3 +104,17 @@ class PlacedGrams:
         keys = nodes * len(self.ticks) + token
         found = self._keys.searchsorted(keys).clip(max=len(self) - 1)
         return np.where((self._keys[found] == keys) & (token >= 0), found, -1)
+
+    def follow(self, node: int, tokens: Iterable[int]) -> list[int] | None:
+        """The labels by which a node plays these tokens, or None if it cannot."""
+        labels, by_key = [], self._labels_by_key
+        for token in tokens:
+            if (label := by_key.get(node * len(self.ticks) + token)) is None:
+                return None
+            labels.append(label)
+            node = int(self.enters[label])
+        return labels
+
+    @cached_property
+    def _labels_by_key(self) -> dict[int, int]:
+        return {key: label for label, key in enumerate(self._keys.tolist())}

@@ -54,7 +54,8 @@ def automaton_of(rules: Sequence[Rule], tokens: int) -> Automaton:
     trackers = as_trackers(rules)
     classes, members = classify([allowed, *(tracker.symbols for tracker in trackers)], tokens)
     table, accepting = product(trackers, members)
-    return Automaton(classes, np.where(allowed[members], table, np.int32(-1)), accepting)
+    table = np.ascontiguousarray(np.where(allowed[members], table, -1), np.int32)
+    return Automaton(classes, table, accepting)
 
 
 def planes_of(

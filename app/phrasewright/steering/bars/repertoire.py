@@ -7,7 +7,6 @@ import numpy as np
 
 from corpora.corpus import Corpus
 from corpora.melody.barring import FIELDS
-from corpora.melody.notation.instruments import program_of
 from corpora.melody.notation.score import DEFAULT_TEMPO
 from corpora.melody.notes import TICKS_PER_BEAT
 from corpora.melody.signatures import MODES, Key, Meter
@@ -15,6 +14,7 @@ from corpora.report import listing
 from mddcore.layer import Ints
 from phrasewright.errors import BadInput, NoPhrase, as_bad_input
 from phrasewright.request import Steering
+from phrasewright.steering.constraints import program_asked, wrong_kind
 from phrasewright.steering.lexicon import Lexicon
 
 _LIVELY_TEMPO = 160  # of jigs, and of tunes counted in half notes
@@ -62,7 +62,7 @@ class Repertoire:
 
     @property
     def nbytes(self) -> int:
-        return self.documents.nbytes + self._codes.nbytes
+        return 12 * len(self.documents)
 
     def positions(self, style: Style) -> Ints:
         """Those of the notes that stand in a style."""
@@ -88,7 +88,7 @@ class Repertoire:
         return Manner(style.meter, key, key.tonic, tempo, program_asked(steering))
 
     def _tempo(self, style: Style) -> int:
-        ticks = self.lexicon.ticks[self.corpus.tokens[self.positions(style)]].mean()
+        ticks = float(self.lexicon.ticks[self.corpus.tokens[self.positions(style)]].mean())
         usual = _LIVELY_TEMPO if style.meter.step > TICKS_PER_BEAT else DEFAULT_TEMPO
         return min(usual, 4 * max(round(_MOST_NOTES * ticks / TICKS_PER_BEAT / 4), 10))
 
@@ -116,19 +116,11 @@ def _code(pulses: Any, unit: Any, mode: Any) -> Any:
     return pulses << 16 | unit << 8 | mode
 
 
-def program_asked(steering: Steering) -> int | None:
-    with as_bad_input("instrument"):
-        return program_of(steering.instrument) if steering.instrument else None
-
-
 def check_barred(corpus: Corpus, steering: Steering) -> None:
     """Refuse bars where there can be none."""
     option = next((name for name in ("bars", "meter", "key") if getattr(steering, name)), None)
     if corpus.kind != "melody":
-        raise BadInput(
-            f"--{option} needs a corpus of melody, and this one is {corpus.kind}. Leave it out.",
-            option,
-        )
+        raise wrong_kind(f"--{option or 'parts'}", option or "parts", ("melody",), corpus.kind)
     if not len(corpus.barring):
         raise BadInput(
             "This model was saved without its tunes' bars, by an earlier release. Rebuild it from "

@@ -5,7 +5,6 @@ Every figure is drawn as it would follow one real full close, so each strain has
 close by which to reach any other, or itself when it is repeated.
 """
 
-import math
 from itertools import pairwise
 
 import numpy as np
@@ -20,17 +19,11 @@ from phrasewright.writing.tunes.material import Material
 
 _SHORTEST_PERIOD = 4  # bars; a shorter strain has no half close, and no room for a return
 _LIFT = 0.06  # by which a semitone on the wrong side of the middle lowers a note's logarithm
-_TRIES = 3  # at each half of a strain
 _ANY_END = 1e-3  # the weight of a node that is no close, where the last notes are pinned
 
 
 class Stuck(Exception):
     """This attempt cannot be finished."""
-
-
-def logarithms(weights: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.log(weights)
 
 
 class Draft:
@@ -61,19 +54,20 @@ class Draft:
         for number, part in enumerate(dict.fromkeys(self._parts)):
             # Every second strain lies higher, as the turn of a dance tune does.
             wrong = np.maximum(-above if number % 2 else above / 2, 0)
-            tilted = weights - _LIFT * wrong
+            tilted = weights - _LIFT * wrong + (0 if number else material.homeward)
             filler = Filler(grams, self.frame, tilted, runs, random, request.allow_repeats)
             self._fillers[part] = filler
         self._wanted = [(rule, self._any_half()) for rule in brief.wanted]
-        self._strains: dict[str, list[int]] = {}
+        self._start = -1  # the close that every figure follows
+        self._strains: dict[str, list[int]] = {}  # as far as each has come
 
     def tokens(self) -> list[int]:
         """The tune as played. Raises `Stuck`."""
-        figures = self._figures()
-        for part, (node, figure) in figures.items():
-            self._strains[part] = figure
-        for part, (node, figure) in figures.items():
-            self._strains[part] = self._strain(part, node, figure)
+        self._draw_figures()
+        for part in self._fillers:
+            if self.frame.bars >= _SHORTEST_PERIOD:
+                self._return_to_figure(part)
+            self._close(part)
         return [token for part in self._parts for token in self._strains[part]]
 
     def _pick(self, weights: Floats) -> int:
@@ -90,85 +84,66 @@ class Draft:
         rules += self._brief.opening * (part == self._parts[0])
         return rules + [*self._brief.ending] * (part == self._parts[-1] and last_half is True)
 
-    def _figures(self) -> dict[str, tuple[int, list[int]]]:
-        """Each part's opening figure, with the node that it ends at."""
+    def _draw_figures(self) -> None:
         grams, bars = self._material.grams, self.frame.bars
         span = range(self.frame.bar_line(max(bars // 4, min(bars - 1, 1))))
-        figures: dict[str, tuple[int, list[int]]] = {}
-        close = None
         for part, filler in self._fillers.items():
-            ends = np.zeros(len(grams.at(0)))
-            masses = filler.weigh(span, ends, self._brief.automaton(self._rules(part, None)))
-            if (slot := masses.planes.slots[0, 0]) < 0:
+            anywhere = np.ones(len(grams.at(0)))
+            masses = filler.weigh(span, anywhere, self._brief.automaton(self._rules(part, None)))
+            if not self._strains:
+                self._start = grams.at(self._place)[self._pick(self._closes * masses.opens())]
+            figure = filler.fill(masses, (0, self._start), grams.contexts[self._start].tolist())
+            if figure is None or (figure and figure in self._strains.values()):
                 raise Stuck
-            if close is None:
-                opens = masses.values[slot : slot + len(self._closes)] > -math.inf
-                close = int(grams.at(self._place)[self._pick(self._closes * opens)])
-            figure = filler.fill(masses, (0, close), [])
-            if figure is None or (figure and any(figure == own for _, own in figures.values())):
-                raise Stuck
-            figures[part] = self._after(close, figure), figure
-        return figures
+            self._strains[part] = figure
 
-    def _after(self, node: int, tokens: list[int]) -> int:
-        labels = self._material.grams.follow(node, tokens)
-        if labels is None:
-            raise Stuck
-        return int(self._material.grams.enters[labels[-1]]) if labels else node
-
-    def _strain(self, part: str, node: int, figure: list[int]) -> list[int]:
-        notes = figure
-        if self.frame.bars >= _SHORTEST_PERIOD:
-            notes = self._to_return(part, node, figure)
-        following = [self._strains[b] for a, b in dict.fromkeys(pairwise(self._parts)) if a == part]
-        pinned = self._brief.ending and part == self._parts[-1]
-        ends = self._closes + _ANY_END if pinned else self._closes.copy()
-        for strain in following:
-            ends *= self._material.leading_to(self._place, strain)
-        last = self._leg(part, True, (node, figure, notes), self.frame.duration, ends, following)
-        return notes + last
-
-    def _to_return(self, part: str, node: int, figure: list[int]) -> list[int]:
-        """The figure, a way to a half close, and the figure again, if need be by a new pickup."""
-        material, frame = self._material, self.frame
+    def _return_to_figure(self, part: str) -> None:
+        """Add a way to a half close, and the figure again, if need be by a new pickup."""
+        material, frame, figure = self._material, self.frame, self._strains[part]
         half = frame.bars // 2 * frame.bar
         kinds = (material.by_node(closes, self._place) for closes in material.half_closes)
-        closes = next(filter(np.any, kinds), None)
-        if closes is None:
-            raise Stuck
-        ends = closes * material.leading_to(self._place, figure)
+        closes = next(filter(np.any, kinds), np.zeros_like(self._closes))
+        ends = self._joining(part, closes, self._place, [figure])
         if not frame.pickup or np.count_nonzero(ends) > np.count_nonzero(closes) / 4:
-            return figure + self._leg(part, False, (node, figure, figure), half, ends, [figure]) + figure
+            self._add_leg(part, False, half, ends, [figure])
+            self._strains[part] += figure
+            return
         starts = np.append(0, material.grams.ticks[figure].cumsum())
         if frame.pickup not in starts:
             raise Stuck
-        body = figure[starts.searchsorted(frame.pickup) :]
-        span, leads = range(half, half + frame.pickup), material.leading_to(0, body)
-        pickups = self._fillers[part].weigh(span, logarithms(leads * 1.0), self._brief.automaton([]))
-        if (slot := pickups.planes.slots[0, 0]) < 0:
-            raise Stuck
-        ends = closes * (pickups.values[slot : slot + len(closes)] > -math.inf)
-        notes = figure + self._leg(part, False, (node, figure, figure), half, ends, [])
-        return notes + self._leg(part, None, (node, figure, notes), span.stop, leads * 1.0, [body]) + body
+        body, span = figure[starts.searchsorted(frame.pickup) :], range(half, half + frame.pickup)
+        leads = material.leading_to(0, body).astype(np.float64)
+        pickups = self._fillers[part].weigh(span, leads, self._brief.automaton([]))
+        self._add_leg(part, False, half, closes * pickups.opens(), [])
+        self._add_leg(part, None, span.stop, leads, [body])
+        self._strains[part] += body
 
-    def _leg(
-        self,
-        part: str,
-        last_half: bool | None,
-        so_far: tuple[int, list[int], list[int]],
-        until: int,
-        ends: Floats,
-        following: list[list[int]],
-    ) -> list[int]:
-        node, figure, notes = so_far
+    def _close(self, part: str) -> None:
+        following = [self._strains[b] for a, b in dict.fromkeys(pairwise(self._parts)) if a == part]
+        pinned = bool(self._brief.ending) and part == self._parts[-1]
+        ends = self._joining(part, self._closes + _ANY_END * pinned, self._place, following)
+        self._add_leg(part, True, self.frame.duration, ends, following)
+
+    def _joining(self, part: str, ends: Floats, place: int, following: list[list[int]]) -> Floats:
+        """Those of `ends` that each of `following` can come after."""
+        grams, filler = self._material.grams, self._fillers[part]
+        for notes in following:
+            ends = ends * self._material.leading_to(place, notes)
+            nodes = np.flatnonzero(ends)
+            contexts = grams.contexts[grams.at(place)[nodes]].tolist()
+            ends[nodes] *= [filler.joins(context, notes) for context in contexts]
+        return ends
+
+    def _add_leg(
+        self, part: str, last_half: bool | None, until: int, ends: Floats, after: list[list[int]]
+    ) -> None:
+        grams, notes, filler = self._material.grams, self._strains[part], self._fillers[part]
         automaton = self._brief.automaton(self._rules(part, last_half))
-        state, filler = automaton.after(0, notes), self._fillers[part]
-        if state < 0 or not ends.any():
+        state, labels = automaton.after(0, notes), grams.follow(self._start, notes)
+        if state < 0 or labels is None or not ends.any():
             raise Stuck
-        span = range(int(self._material.grams.ticks[notes].sum()), until)
-        masses = filler.weigh(span, logarithms(ends), automaton, state)
-        start = state, self._after(node, notes[len(figure) :])
-        for _ in range(_TRIES):
-            if (leg := filler.fill(masses, start, notes, following)) is not None:
-                return leg
-        raise Stuck
+        masses = filler.weigh(range(int(grams.ticks[notes].sum()), until), ends, automaton, state)
+        node = grams.enters[labels[-1]] if labels else self._start
+        if (leg := filler.fill(masses, (state, node), notes, after)) is None:
+            raise Stuck
+        self._strains[part] = notes + leg

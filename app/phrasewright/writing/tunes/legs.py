@@ -67,11 +67,13 @@ class Filler:
         self._roles = roles[(np.arange(frame.duration) - frame.pickup) // frame.bar]
 
     def weigh(self, span: range, ends: Floats, automaton: Automaton, state: int = 0) -> Masses:
-        """`ends` are the logarithms of the weights of the nodes at which the leg may end."""
+        """`ends` are the weights of the nodes at which the leg may end."""
         grams, place = self._grams, self._frame.place(span.start)
         starts = np.array([[0, state]])
         planes = planes_of(grams, grams.lattice, automaton, (place, len(span)), starts)
-        return weigh(grams.lattice, planes, self._weights, self._roles[span.start :], ends)
+        with np.errstate(divide="ignore"):
+            logs = np.log(ends)
+        return weigh(grams.lattice, planes, self._weights, self._roles[span.start :], logs)
 
     def refuses(self, tokens: list[int]) -> bool:
         """Whether the last token completes a copy or a loop."""
@@ -112,9 +114,14 @@ class Filler:
             tokens.append(token := int(lattice.tokens[arc]))
             if self.refuses(tokens):
                 continue
-            tick, state = tick + int(planes.ticks[token]), planes.table[state, planes.classes[token]]
+            tick, state = (
+                tick + int(planes.ticks[token]),
+                planes.table[state, planes.classes[token]],
+            )
             if tick < duration:
-                stack.append((tick, state, self._choices(masses, tick, state, lattice.targets[arc])))
+                stack.append(
+                    (tick, state, self._choices(masses, tick, state, lattice.targets[arc]))
+                )
             elif tokens[len(before) :] != unlike and all(self.joins(tokens, a) for a in after):
                 return tokens[len(before) :]
         return None
@@ -122,4 +129,5 @@ class Filler:
     def _choices(self, masses: Masses, tick: int, state: int, node: int) -> Iterator[int]:
         """The live arcs, in an order drawn by weight."""
         arcs, logs = masses.steps(tick, state, node)
-        return iter(arcs[np.argsort(-logs - self._random.gumbel(size=len(arcs)))].tolist())
+        order: list[int] = arcs[np.argsort(-logs - self._random.gumbel(size=len(arcs)))].tolist()
+        return iter(order)

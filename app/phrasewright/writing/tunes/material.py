@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpora.melody.barring import FULL_CLOSE, HALF_CLOSE, ROLES
+from corpora.melody.barring import FULL_CLOSE, HALF_CLOSE, OPENING, ROLES
 from corpora.melody.notes import TICKS_PER_BEAT, TONIC
 from corpora.melody.signatures import Key
 from mddcore.layer import Flags, Floats, Longs
@@ -33,10 +33,12 @@ def material_of(
     built: BuiltModel, tunes: Repertoire, style: Style, ngram: int, steering: Steering
 ) -> "Material":
     def make() -> Material:
-        return Material(placed_grams(built, tunes, style, ngram), weights_by_source(built, steering))
+        return Material(
+            placed_grams(built, tunes, style, ngram), weights_by_source(built, steering)
+        )
 
     key = Material, style, ngram, steering.weight, steering.balance
-    return built.remember(key, make, lambda made: made.logs.nbytes + 2 * made.grams.nbytes)
+    return built.remember(key, make, lambda made: 2 * made.logs.nbytes + made.grams.nbytes)
 
 
 class Material:
@@ -61,6 +63,11 @@ class Material:
         scale = [*key.scale, *[11] * (key.mode == "minor")]
         chromatic = (self.pitches >= 0) & ~np.isin(self.pitches % 12, scale)
         self._chromatic = np.log(_OUT_OF_SCALE) * chromatic
+        triad = [TONIC, 3 if key.has_minor_third else 4, 7]
+        astray = (grams.places[grams.leaves] == 0) & ~np.isin(self.pitches % 12, triad)
+        self.homeward = np.zeros_like(self.logs)
+        """To add for a tune's first strain, whose first bar should begin on the key's chord."""
+        self.homeward[OPENING] = np.log(_OUT_OF_CHARACTER) * astray
         self.full_closes, self.half_closes = self._find_closes()
 
     def _find_closes(self) -> tuple[Closes, list[Closes]]:
@@ -113,7 +120,7 @@ class Material:
         """The nodes at a place whose context these tokens end in: one, if there are enough."""
         nodes, known = self.grams.at(place), tokens[1 - self.grams.ngram :]
         contexts = self.grams.contexts[nodes, self.grams.ngram - 1 - len(known) :]
-        return nodes[(contexts == known).all(axis=1)]
+        return nodes[np.flatnonzero((contexts == known).all(axis=1))]
 
     def log_prob(self, tokens: list[int], place: int) -> float | None:
         """That of a melody under the plain n-grams, or None unless each is placed as they are."""

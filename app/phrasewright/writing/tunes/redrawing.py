@@ -18,7 +18,6 @@ from phrasewright.results import WrittenTune
 from phrasewright.steering.bars.planes import automaton_of
 from phrasewright.steering.rules import Mask
 from phrasewright.storage.built_model import BuiltModel
-from phrasewright.writing.tunes.drafting import logarithms
 from phrasewright.writing.tunes.legs import Filler, Frame
 from phrasewright.writing.tunes.likeness import Likeness
 from phrasewright.writing.tunes.material import Material, material_of
@@ -116,7 +115,7 @@ class _Gap:
         ends = self._closing(material, frame.place(span.stop))
         for following in later:
             ends = ends * material.leading_to(frame.place(span.stop), following)
-        masses = filler.weigh(span, logarithms(ends), automaton)
+        masses = filler.weigh(span, ends, automaton)
         starts = material.nodes_after(before, frame.place(span.start))
         for node in random.choice(starts, _TRIES * bool(len(starts))).tolist():
             if new := filler.fill(masses, (0, node), before, later, unlike=old):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -98,7 +98,7 @@ class _Writer:
         )
         self._written: set[tuple[int, ...]] = set()
         self.notes = [c.note for c in self._briefs[0].constraints if c.note]
-        self.sizes = {
+        self.sizes: dict[str, Any] = {
             "bars": request.bars or DEFAULT_BARS,
             "meter": str(style.meter),
             "key": str(self._manner.key),
@@ -142,7 +142,9 @@ class _Writer:
 
     def _is_fresh(self, tokens: list[int]) -> bool:
         loops = (ends_in_loop(tokens[:end]) for end in range(len(tokens) + 1))
-        return tuple(tokens) not in self._written and (self._request.allow_repeats or not any(loops))
+        return tuple(tokens) not in self._written and (
+            self._request.allow_repeats or not any(loops)
+        )
 
     def _best(self, sketches: list[Sketch]) -> WrittenTune:
         scores = np.array([self._likeness(sketch.tokens) for sketch in sketches])
@@ -151,7 +153,7 @@ class _Writer:
             scores = judged(self._judge, texts)
         best = sketches[scores.argmax()]
         self._written.add(tuple(best.tokens))
-        self.sizes["ngram"] = min(best.ngram, int(self.sizes["ngram"]))
+        self.sizes["ngram"] = min(best.ngram, self.sizes["ngram"])
         return finished(self._built, best, self._manner, float(scores.max()))
 
     def _stock(self) -> str:
