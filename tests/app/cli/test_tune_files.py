@@ -22,7 +22,11 @@ def cli(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "line", ["write jigs.abc --effort 1 --form folded", "generate jigs.abc --ngram 2 --form folded --bars 2"]
+    "line",
+    [
+        "write jigs.abc --effort 1 --form folded",
+        "generate jigs.abc --ngram 2 --form folded --bars 2",
+    ],
 )
 def test_each_extension_gives_its_format(cli, tmp_path, line):
     pytest.importorskip("music21")

@@ -126,11 +126,14 @@ def test_draws_follow_the_weights_of_sources(model):
         ({"start": "A4 tonic"}, lambda m: initials(m).startswith("AD")),
         ({"end": "A tonic"}, lambda m: m[-2][0] + m[-1][0] == "AD"),
         ({"at": ["4=E|A", "-3=D"]}, lambda m: len(m) > 3 and m[3][0] in "EA" and m[-3][0] == "D"),
-        ({"contains": "F# D", "exclude": "D D"}, lambda m: "FD" in initials(m) and "DD" not in initials(m)),
+        (
+            {"contains": "F# D", "exclude": "D D"},
+            lambda m: "FD" in initials(m) and "DD" not in initials(m),
+        ),
         ({"highest": "G4", "grid": 2}, lambda m: "A" not in initials(m) and "/3" not in str(m)),
         ({"length": "4-5"}, lambda m: len(m) in (4, 5)),
     ],
-)  # fmt: skip
+)
 def test_other_steering_is_exact_and_in_the_key_that_sounds(model, steering, accepts):
     every = brute_force(2, "2/4", "major", 2, 3)
     assert model.count(key="D", **SIZES, **steering) == sum(
