@@ -26,6 +26,7 @@ __all__ = [
     "Sequences",
     "Span",
     "Suggestion",
+    "Tune",
     "Upload",
     "Written",
     "create_app",
@@ -34,7 +35,17 @@ __all__ = [
 if TYPE_CHECKING:
     from corpora.sources.gathering import Sequences, Upload
     from phrasewright.model import Model
-    from phrasewright.results import Check, Info, Melody, Option, Phrase, Phrases, Span, Written
+    from phrasewright.results import (
+        Check,
+        Info,
+        Melody,
+        Option,
+        Phrase,
+        Phrases,
+        Span,
+        Tune,
+        Written,
+    )
     from phrasewright.service.app import create_app
 else:
     _HOMES = {

@@ -1,7 +1,7 @@
 """The one class that the command line, the API and batch runs are thin over."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -11,15 +11,28 @@ from corpora.sources.gathering import Sequences, Source, Upload
 from phrasewright.checking import check_text
 from phrasewright.drawing.choices import forks_of, options_at
 from phrasewright.drawing.diagnosis import explain
-from phrasewright.drawing.distribution import Distribution, distribution_of
+from phrasewright.drawing.distribution import Distribution, distribution_of, selection_of
+from phrasewright.drawing.scores import Notation, given_score, notate
 from phrasewright.drawing.selection import Selection
 from phrasewright.drawing.stream import Stream
 from phrasewright.errors import BadInput, as_bad_input
-from phrasewright.request import Request, Settings, Shape, Steering, WriteRequest, parse
-from phrasewright.results import Check, Fork, Info, LayerSize, Option, Passage, Phrases, Stage
+from phrasewright.request import Redraw, Request, Settings, Shape, Steering, WriteRequest, parse
+from phrasewright.results import (
+    Check,
+    Fork,
+    Info,
+    LayerSize,
+    Option,
+    Passage,
+    Phrase,
+    Phrases,
+    Stage,
+    Tune,
+    WrittenTune,
+)
 from phrasewright.storage import building, model_file
 from phrasewright.storage.built_model import BuiltModel
-from phrasewright.writing.result import Judge, Writing
+from phrasewright.writing.result import Judge, Writing, check_judge
 
 
 class Model:
@@ -105,6 +118,20 @@ class Model:
         writing = self._writing(parse(WriteRequest, {"n": n, **options}), judge)
         return Phrases(writing.phrases, writing.seed, writing.notes)
 
+    def redraw(self, tune: Tune | Mapping[str, Any], bar: int, **options: Any) -> WrittenTune:
+        """A tune with one bar drawn again, wherever it is played, under the whole guarantee.
+
+        Bars count from 1 as the score has them. The options are `seed`, `ngram` and `max_copy`.
+        """
+        from phrasewright.writing.tunes.redrawing import redraw_bar
+
+        return redraw_bar(self._built, given_score(tune), parse(Redraw, {"bar": bar, **options}))
+
+    @staticmethod
+    def export(melodies: Iterable[Phrase | Mapping[str, Any]], format: Notation) -> bytes:
+        """One file of `midi`, `abc` or `musicxml`, of melodies or of their JSON."""
+        return notate([given_score(melody) for melody in melodies], format)
+
     def count(self, **steering: Any) -> int:
         """The exact number of phrases that fit, before the rule against loops."""
         return self._selection(steering).count()
@@ -162,8 +189,10 @@ class Model:
         self, request: WriteRequest, judge: Judge | None = None, progress: Progress = lambda _: None
     ) -> Writing:
         """The model's own sizes count as given if its builder named them, or they are unusual."""
+        from phrasewright.writing.tunes.writer import write_tunes
         from phrasewright.writing.writer import write_phrases
 
+        check_judge(judge)
         own = self._built.settings.model_dump(include={"length", "ngram"})
         given = {
             name: size
@@ -171,13 +200,24 @@ class Model:
             if getattr(request, name) is None
             and (name in self._named or size != Settings.model_fields[name].default)
         }
+        if self.kind == "melody" or request.barred or request.parts:
+            return write_tunes(
+                self._built, request.but(**given | {"length": request.length}), judge, progress
+            )
         return write_phrases(self._built, request.but(**given), judge, progress)
 
     def _selection(self, steering: dict[str, Any]) -> Selection:
-        return Selection(self._built, parse(Steering, steering))
+        return selection_of(self._built, parse(Steering, steering))
 
     def _distribution(self, steering: dict[str, Any]) -> Distribution:
-        distribution = distribution_of(self._built, parse(Steering, steering))
+        asked = parse(Steering, steering)
+        if asked.barred:
+            raise BadInput(
+                "Melodies of whole bars have no fixed number of notes, so positions cannot be "
+                "listed or traced. Leave out --bars, --meter and --key, or pin a note with --at.",
+                "bars",
+            )
+        distribution = distribution_of(self._built, asked)
         if not distribution.fitting:
             raise explain(distribution)
         return distribution

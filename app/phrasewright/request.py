@@ -11,11 +11,13 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from corpora.options import Kind
 from phrasewright.errors import BadInput
 from phrasewright.limits import (
+    MAX_BARS,
     MAX_CONSTRAINTS,
     MAX_CONTAINS,
     MAX_LENGTH,
     MAX_MESSAGE_CHARS,
     MAX_OPTION_CHARS,
+    MAX_PARTS,
     MAX_WRITTEN,
 )
 
@@ -80,6 +82,12 @@ Lengths = Annotated[
 ]
 CopyLimit = Annotated[int, Field(ge=2, le=10**9)]
 Pitch = Annotated[str, Field(max_length=20)] | Annotated[int, Field(ge=0, le=127)] | None
+Signature = Annotated[str, Field(min_length=1, max_length=20)]
+Tempo = Annotated[int, Field(ge=20, le=400)]
+Parts = Annotated[str, Field(max_length=MAX_PARTS, pattern=r"^[A-Z]+$")]
+Seed = Annotated[int, Field(ge=0, lt=2**64)]
+
+DEFAULT_BARS, DEFAULT_PARTS = 8, "AABB"
 
 _NGRAM = "Every run of this many words occurs in the corpus."
 _MAX_COPY = "No longer run of words occurs in the corpus."
@@ -162,6 +170,24 @@ class Steering(Options):
     highest: Annotated[Pitch, Shown("PITCH")] = Field(
         default=None, description="A melody's highest allowed pitch, such as E5."
     )
+    bars: Annotated[int | None, Shown("N")] = Field(
+        default=None,
+        ge=1,
+        le=MAX_BARS,
+        description="The bars of a melody, or of each strain of a tune. Any number of notes fits.",
+    )
+    meter: Annotated[Signature | None, Shown("6/8")] = Field(
+        default=None, description="Draw on the tunes in this meter. By default, the commonest."
+    )
+    key: Annotated[Signature | None, Shown("D|Em|Ador")] = Field(
+        default=None, description="Draw on the tunes in this key's mode, and sound in this key."
+    )
+    tempo: Annotated[Tempo | None, Shown("N")] = Field(
+        default=None, description="A melody's quarter notes in a minute."
+    )
+    instrument: Annotated[Name | None, Shown("NAME|NUMBER")] = Field(
+        default=None, description="What plays a melody: a name, or a MIDI program from 0."
+    )
     fragment: bool = Field(
         default=False, description="Begin and end anywhere, not with a sentence."
     )
@@ -180,15 +206,18 @@ class Steering(Options):
     )
     balance: bool = Field(default=False, description="Give each source file the same total weight.")
 
+    @property
+    def barred(self) -> bool:
+        """Whether melodies are to fill whole bars."""
+        return bool(self.bars or self.meter or self.key)
+
 
 class _Seeded(Steering):
     n: Annotated[int, Shown("N")] = Field(
         default=1, ge=1, le=10**12, description="How many phrases."
     )
-    seed: Annotated[int | None, Shown("S")] = Field(
+    seed: Annotated[Seed | None, Shown("S")] = Field(
         default=None,
-        ge=0,
-        lt=2**64,
         description="Repeats a result. One is chosen and reported if absent.",
     )
 
@@ -216,10 +245,37 @@ class WriteRequest(_Seeded):
         Field(default=None, description="Favour phrases with the telling words of this message.")
     )
 
+    parts: Annotated[Parts | None, Shown(DEFAULT_PARTS)] = Field(
+        default=None, description="The strains of a tune, in the order in which they are played."
+    )
+
     def steering(self) -> Steering:
         return parse(
             Steering, self.model_dump(include=set(Steering.model_fields), exclude_unset=True)
         )
+
+
+class GivenTune(Options):
+    """A melody or a tune as a result has it. Its other fields may be left in."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    tokens: list[Signature] = Field(min_length=1, max_length=50_000, fail_fast=True)
+    meter: Signature | None = None
+    key: Signature | None = None
+    pickup: float = Field(default=0, ge=0, le=128)
+    parts: Parts = "A"
+    tempo: Tempo | None = None
+    instrument: Name | None = None
+
+
+class Redraw(Options):
+    """Which bar of a tune to draw again, and under what guarantee."""
+
+    bar: int = Field(ge=1, description="From 1, as the score numbers them: a repeat counts once.")
+    seed: Seed | None = None
+    ngram: Size | None = Field(default=None, description="By default, the largest that works.")
+    max_copy: CopyLimit | None = Field(default=None, description=_MAX_COPY)
 
 
 SomeOptions = TypeVar("SomeOptions", bound=BaseModel)

@@ -84,6 +84,31 @@ class Melody(Phrase):
     notes: list[Note]
 
 
+@dataclass
+class Tune(Melody):
+    """A melody in bars. Its tokens and notes are as they sound, repeats included.
+
+    `pickup` is the quarter notes before its first bar line, and `parts` the order of its strains,
+    which are equally long. `tempo` counts quarter notes, and `instrument` is a MIDI program.
+
+    >>> [jig] = Model.build("sample:folk").generate(bars=2, meter="6/8", key="D")
+    >>> jig.meter, jig.key, jig.pickup
+    ('6/8', 'D', 0.0)
+    """
+
+    meter: str
+    key: str
+    pickup: float
+    parts: str
+    tempo: int
+    instrument: int | None
+
+
+@dataclass
+class WrittenTune(Written, Tune):
+    """A tune from `write` or `redraw`. `score`, up to 1, is how like the corpus's it moves."""
+
+
 class Phrases(list[Phrase]):
     """A list of phrases, with the seed that repeats it and any notes on how it was made.
 

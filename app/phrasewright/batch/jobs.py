@@ -13,7 +13,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from corpora.options import DEFAULT_SOURCE, SCHEMES
-from phrasewright.drawing.output import Format
+from phrasewright.drawing.output import NOTATIONS, Format
 from phrasewright.errors import BadInput, NoPhrase, PhrasewrightError
 from phrasewright.limits import MAX_MIDI_PHRASES
 from phrasewright.request import Options, Request, Settings, Several, WriteRequest, parse
@@ -142,9 +142,9 @@ def _read_job(keys: dict[str, Any], folder: Path) -> Job:
     else:
         request = parse(Request, seeded | table.given(Request))
         settings = parse(Settings, settings_for(sources, reading, request))
-    if table.format == "midi" and min(table.shard_size, request.n) > MAX_MIDI_PHRASES:
+    if table.format in NOTATIONS and min(table.shard_size, request.n) > MAX_MIDI_PHRASES:
         raise BadInput(
-            f"A MIDI file holds at most {MAX_MIDI_PHRASES:,} melodies. Lower shard_size."
+            f"A file of music holds at most {MAX_MIDI_PHRASES:,} melodies. Lower shard_size."
         )
     if request.n > MAX_SHARDS * table.shard_size:
         raise BadInput(

@@ -10,13 +10,12 @@ import numpy as np
 
 from phrasewright.batch.jobs import blaming
 from phrasewright.drawing.distribution import Draws
-from phrasewright.drawing.output import Format, encode
+from phrasewright.drawing.output import Format, encode, encode_written
 from phrasewright.drawing.stream import BATCH
 from phrasewright.errors import as_bad_input
 from phrasewright.model import Model
 from phrasewright.request import Request, WriteRequest
 from phrasewright.results import Phrase
-from phrasewright.writing.output import encode_written
 
 
 @dataclass(frozen=True)

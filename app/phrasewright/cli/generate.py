@@ -7,7 +7,7 @@ import click
 from phrasewright.cli.console import console
 from phrasewright.cli.flags import SOURCES_HELP, given, model_flags, open_model
 from phrasewright.cli.printing import destination_of, output_flags, with_sources
-from phrasewright.drawing.output import check_format, encode
+from phrasewright.drawing.output import encode
 from phrasewright.request import Request
 
 
@@ -22,12 +22,12 @@ def generate(**flags: Any) -> None:
       phrasewright generate -n 5 --seed 1
       phrasewright generate books/ --length 12-30 --start "it was" --contains sea
       phrasewright generate --rhyme nation --syllables 30 --show-sources
-      phrasewright generate sample:folk --beats 16 --end tonic -o tune.mid
+      phrasewright generate sample:folk --bars 4 --meter 6/8 --end tonic -o tune.mid
     """
     request = given(Request, flags)
     destination = destination_of(flags)
     model = open_model(flags, steered=True)
-    check_format(destination.format, model.kind, request.get("n", 1))
+    destination = destination.suited_to(model.kind, request.get("n", 1))
     stream = model.stream(**request)
     if "seed" not in request and not request.get("best"):
         console.note(f"Seed: {stream.seed}")

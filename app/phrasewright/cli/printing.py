@@ -7,9 +7,10 @@ from typing import Any, NamedTuple, get_args
 
 import click
 
+from corpora.options import Kind
 from phrasewright.cli.flags import Command
 from phrasewright.cli.spans import span_lines
-from phrasewright.drawing.output import SUFFIXES, Format
+from phrasewright.drawing.output import SUFFIXES, Format, check_format
 from phrasewright.errors import BadInput
 from phrasewright.results import Phrase
 from phrasewright.storage.files import refuse_to_overwrite, replacing
@@ -37,6 +38,23 @@ class Destination(NamedTuple):
     path: Path | None
     format: Format
     annotated: bool
+    guessed: bool  # text, because nothing names a format
+
+    def suited_to(self, kind: Kind, phrases: int) -> "Destination":
+        """Text may go under any name. Melodies go only where the format is clear."""
+        suffix = self.path.suffix.lower() if self.path and self.guessed else ""
+        if kind == "melody" and suffix == ".xml":
+            return self._replace(format="musicxml", annotated=False, guessed=False).suited_to(
+                kind, phrases
+            )
+        if kind == "melody" and suffix not in ("", ".tokens"):
+            raise BadInput(
+                f"{suffix} names no format for melodies. End the name in one of "
+                f"{', '.join(SUFFIXES.values())}, or add --format.",
+                "format",
+            )
+        check_format(self.format, kind, phrases)
+        return self
 
     def send(self, chunks: Iterable[bytes]) -> None:
         if self.path:
@@ -50,18 +68,19 @@ class Destination(NamedTuple):
 def destination_of(flags: dict[str, Any]) -> Destination:
     """Checked before any work."""
     path = None if flags["output"] == Path("-") else flags["output"]
-    format = flags["format"] or _format_of(path)
+    named = flags["format"] or _format_of(path)
+    format = named or "text"
     if path:
         refuse_to_overwrite(path, flags["sources"])
     elif format == "midi" and sys.stdout.isatty():
         raise BadInput("MIDI cannot be shown in a terminal. Add -o tune.mid.", "format")
-    return Destination(path, format, flags["show_sources"] and format == "text")
+    return Destination(path, format, flags["show_sources"] and format == "text", not named)
 
 
-def _format_of(output: Path | None) -> Format:
+def _format_of(output: Path | None) -> Format | None:
     suffix = output.suffix.lower() if output else ""
     names = (name for name, usual in SUFFIXES.items() if suffix in (usual, f".{name}"))
-    return next(names, "text")
+    return next(names, None)
 
 
 def with_sources(phrases: Iterable[Phrase]) -> Iterator[bytes]:

@@ -7,9 +7,8 @@ import click
 from phrasewright.cli.console import console
 from phrasewright.cli.flags import SOURCES_HELP, given, model_flags, open_model
 from phrasewright.cli.printing import destination_of, output_flags, with_sources
-from phrasewright.drawing.output import check_format
+from phrasewright.drawing.output import encode_written
 from phrasewright.request import WriteRequest, parse
-from phrasewright.writing.output import encode_written
 
 
 @click.command(epilog=SOURCES_HELP)
@@ -29,7 +28,7 @@ def write(**flags: Any) -> None:
     destination = destination_of(flags)
     # The request carries the sizes, so that one cached model serves them all.
     model = open_model(flags | dict.fromkeys(["length", "ngram", "max_copy"]))
-    check_format(destination.format, model.kind, request.n)
+    destination = destination.suited_to(model.kind, request.n)
     phrases, _, seed, notes, _ = model._writing(request, progress=console.progress)
     for note in [f"Seed: {seed}", *notes] if request.seed is None else notes:
         console.note(note)

@@ -21,24 +21,24 @@ Piece = tuple[str, str, str]
 
 
 def describe(distribution: Distribution, paths: Ints) -> list[Phrase]:
-    return _by_length(distribution, paths, _Rows.phrases)
+    return _by_length(distribution, paths, lambda rows: rows.phrases())
 
 
 def describe_soon(distribution: Distribution, paths: Ints) -> list[Phrase]:
     """The same phrases. If `log_prob` takes a pass, that waits until one is read."""
-    if distribution.selection.grams.indexed.corpus.kind == "melody" or distribution.has_totals:
+    if distribution.selection.built.indexed.corpus.kind == "melody" or distribution.has_totals:
         return describe(distribution, paths)
     return _by_length(distribution, paths, _Rows.deferred)
 
 
 def texts(distribution: Distribution, paths: Ints) -> list[str]:
     """The phrases' texts alone, which is several times quicker."""
-    return _by_length(distribution, paths, _Rows.texts)
+    return _by_length(distribution, paths, lambda rows: rows.texts())
 
 
 def pieces(distribution: Distribution, paths: Ints) -> list[list[Piece]]:
     """Each phrase's text as (punctuation before, word, punctuation and space after) per token."""
-    return _by_length(distribution, paths, _Rows.pieces)
+    return _by_length(distribution, paths, lambda rows: rows.pieces())
 
 
 def spans(indexed: IndexedCorpus, starts: Ints, ends: Ints, places: Ints) -> list[Span]:
@@ -50,6 +50,10 @@ def spans(indexed: IndexedCorpus, starts: Ints, ends: Ints, places: Ints) -> lis
 def _by_length(
     distribution: Distribution, paths: Ints, make: Callable[["_Rows"], list[T]]
 ) -> list[T]:
+    if distribution.selection.steering.barred:
+        from phrasewright.drawing.bars.describing import BarRows
+
+        return make(BarRows(distribution, paths))
     if len(distribution.variables) == 1:
         return make(_Rows(distribution, paths))
     widths = (paths >= 0).sum(axis=1)

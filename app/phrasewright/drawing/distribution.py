@@ -27,10 +27,23 @@ class Draws(NamedTuple):
     searched: int = 0
 
 
+def selection_of(built: BuiltModel, steering: Steering) -> Selection:
+    if steering.barred:
+        from phrasewright.drawing.bars.selection import BarSelection
+
+        return BarSelection(built, steering)
+    return Selection(built, steering)
+
+
 def distribution_of(built: BuiltModel, steering: Steering) -> "Distribution":
-    return built.remember(
-        key_of(steering), lambda: Distribution(Selection(built, steering)), lambda d: d.size()
-    )
+    def make() -> Distribution:
+        if steering.barred:
+            from phrasewright.drawing.bars.diagnosis import bar_distribution
+
+            return bar_distribution(built, steering)
+        return Distribution(Selection(built, steering))
+
+    return built.remember(key_of(steering), make, lambda d: d.size())
 
 
 EARLY = 256

@@ -9,6 +9,7 @@ import orjson
 from fastapi import Query, Request, Response
 
 from corpora.melody.notation.midi import to_midi
+from corpora.melody.notation.score import Score
 from phrasewright import request
 from phrasewright.drawing import describing, output
 from phrasewright.drawing.stream import Stream
@@ -105,7 +106,7 @@ async def midi(http: Request, asked: Annotated[schemas.MidiRequest, _TUNES]) -> 
     """Write the melodies given as a standard MIDI file."""
     turn = state_of(http).turn(LIGHT if len(asked.phrases) <= _LIGHT_N else MEDIUM)
     with as_bad_input("phrases"):
-        content = await turn.run(lambda: to_midi(asked.phrases), http)
+        content = await turn.run(lambda: to_midi([*map(Score, asked.phrases)]), http)
     return Response(content, 200, _DOWNLOAD, _label(http, MIDI, _BYTES))
 
 

@@ -28,7 +28,7 @@ def make_guide(grams: NGrams, rules: Sequence[Rule], lengths: Sequence[int], who
     columns = [rule.allowed if isinstance(rule, Mask) else rule.symbols for rule in rules]
     token_classes, members = classify(columns, len(grams.indexed.corpus.vocabulary))
     token_classes, members = 2 * token_classes, np.repeat(members, 2)
-    table, accepting = _product(trackers, members)
+    table, accepting = product(trackers, members)
     by_length = {length: _allowed(masks, members, length, whole) for length in lengths}
     moves, heights, roots = _unroll(table, accepting, by_length)
 
@@ -65,7 +65,7 @@ def unsteered_planes(guide: Guide, whole: bool) -> Ints:
     return np.array(planes, np.int32)
 
 
-def _product(trackers: Sequence[Tracker], members: Ints) -> tuple[Ints, Flags]:
+def product(trackers: Sequence[Tracker], members: Ints) -> tuple[Ints, Flags]:
     """One automaton, over classes, that accepts when all the trackers do."""
     states = math.prod(len(tracker.table) for tracker in trackers)
     check_states(states)

@@ -7,12 +7,12 @@ from itertools import pairwise
 import numpy as np
 
 from corpora.options import Progress
-from mddcore.layer import Floats, Ints
+from mddcore.layer import Ints
 from phrasewright.drawing.describing import Piece, describe
 from phrasewright.drawing.distribution import Distribution
 from phrasewright.drawing.stream import new_seeds
 from phrasewright.drawing.vetoes import veto_of
-from phrasewright.errors import BadInput, NoPhrase, OverLimit
+from phrasewright.errors import NoPhrase, OverLimit
 from phrasewright.limits import MAX_CONTAINS
 from phrasewright.request import Steering, WriteRequest
 from phrasewright.results import Phrase, Written
@@ -22,7 +22,7 @@ from phrasewright.writing.blas import single_threaded
 from phrasewright.writing.critic import Critic
 from phrasewright.writing.fitting import Fit, as_option, dictated, fits, refusal
 from phrasewright.writing.glancing import Glancing
-from phrasewright.writing.result import Judge, Writing
+from phrasewright.writing.result import Judge, Writing, judged
 from phrasewright.writing.subject import telling_words
 from phrasewright.writing.taste import SHARED_RUN, Taste, hazard_cost
 from phrasewright.writing.terrain import list_occurrences
@@ -72,10 +72,6 @@ class Writer:
     def __init__(
         self, built: BuiltModel, request: WriteRequest, judge: Judge | None = None
     ) -> None:
-        if judge is not None and not callable(judge):
-            raise BadInput(
-                "judge should be a function from a list of texts to their scores.", "judge"
-            )
         self._built, self._request, self._judge = built, request, judge
         self._steering = steering = request.steering()
         self.seed = new_seeds(1)[0] if request.seed is None else request.seed
@@ -212,7 +208,7 @@ class Writer:
             texts = [
                 as_text(self._typesetter.pieces(drafts.rows[n], whole)) for n in order[:_JUDGED]
             ]
-            scores = _ask(self._judge, texts)
+            scores = judged(self._judge, texts)
             best, score = order[scores.argmax()], float(scores.max())
         row: Ints = drafts.rows[best]
         self._taste.remember(row)
@@ -227,18 +223,3 @@ def ngram_met(phrase: Phrase) -> int:
     """The most words of which every run is in the corpus."""
     overlaps = (left.end - right.start + 1 for left, right in pairwise(phrase.sources))
     return min(overlaps, default=len(phrase.tokens))
-
-
-def _ask(judge: Judge, texts: list[str]) -> Floats:
-    answer = judge(list(texts))
-    try:
-        scores = np.array([float(score) for score in answer])
-    except (TypeError, ValueError):
-        scores = np.empty(0)
-    if len(scores) != len(texts) or np.isnan(scores).any():
-        raise BadInput(
-            f"judge was given {len(texts)} texts and returned {answer!r:.60}. Return a number for "
-            "each, higher for better.",
-            "judge",
-        )
-    return scores
