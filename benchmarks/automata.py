@@ -2,10 +2,10 @@
 
 The baseline is the set-up of the regular constraint (Pesant 2004) as one compiled kernel: a forward
 pass over the reached states, then a backward pass that keeps the arcs which lead to acceptance and
-lists them by source, by target, and by variable and value. It does not reduce, so ours is timed
-twice: unrolled (dead ends still in), and reduced, from which the gain is taken. Each side starts
-from the transitions in the form it wants. Reducing the baseline's graph must give our diagram. A
-row sums the automata of a board, each the least of five runs.
+lists them by source, by target, and by variable and value. It does not reduce, and ours does. Each
+side has one thread and starts from the transitions in the form it wants. The last time is our
+public call, which also checks and sorts a list of transitions. Reducing the baseline's graph must
+give our diagram. A row sums the automata of a board, each the least of `--repeats` runs.
 
 The paper reports gains of 2.0 to 5.3, and 4.1 on average. The last rows are seeded random automata
 with as many transitions as its other experiment on regular constraints, and a hundred times more.
@@ -20,13 +20,11 @@ import numpy as np
 from numba import njit
 
 from benchmarks.common import print_table, timed
+from benchmarks.one_core import use_one_core
 from benchmarks.pentomino_boards import Tile, read_board
-from mddcore import MDD, arguments
-from mddcore.diagram.create import from_transitions
-from mddcore.diagram.trim import trim
-from mddcore.layer import NIL, Flags, Ints, from_degrees, width
-
-REPEATS = 5
+from mddcore import MDD
+from mddcore.diagram.automaton import checked_automaton, from_automaton
+from mddcore.layer import NIL, Flags, Ints, from_degrees
 
 
 @njit(cache=True, nogil=True)
@@ -81,20 +79,18 @@ def reduced(arcs: Ints, states: int, domain_sizes: Sequence[int]) -> MDD:
     return MDD(layers, domain_sizes)
 
 
-def race(tile: Tile, domain_sizes: Sequence[int]) -> tuple[float, float, float, int, int]:
-    """The seconds of ours unrolled, ours reduced and the baseline, then the arcs of each side."""
-    tables, start, accepting = arguments.automaton(
-        tile.transitions, 0, tile.accepting, domain_sizes
-    )
-    unrolled, _ = timed(lambda: trim(list(tables), start, width(tables[0])), REPEATS)
-    ours, layers = timed(partial(from_transitions, tables, start, accepting), REPEATS)
+def race(tile: Tile, domain_sizes: Sequence[int], repeats: int) -> list[float]:
+    """The arcs of each side, then the seconds of ours, the baseline and our public call."""
+    given = tile.transitions, 0, tile.accepting
+    automaton = checked_automaton(*given, max(domain_sizes))
+    ours, _ = timed(partial(from_automaton, automaton, np.array(domain_sizes)), repeats)
     accepts = np.isin(np.arange(len(tile.table)), tile.accepting)
     baseline = partial(layered_graph, tile.table, accepts, len(domain_sizes))
-    theirs, (arcs, *_) = timed(baseline, REPEATS)
-    mdd = MDD(layers, domain_sizes)
+    theirs, (arcs, *_) = timed(baseline, repeats)
+    public, mdd = timed(partial(MDD.from_automaton, *given, domain_sizes), repeats)
     if mdd != reduced(arcs, len(tile.table), domain_sizes):
         raise SystemExit("the layered graph accepts other tuples")
-    return unrolled, ours, theirs, mdd.arcs, len(arcs)
+    return [mdd.arcs, len(arcs), ours, theirs, public]
 
 
 def workloads(paths: Sequence[Path]) -> Iterator[tuple[str, list[Tile], list[int], str]]:
@@ -107,21 +103,23 @@ def workloads(paths: Sequence[Path]) -> Iterator[tuple[str, list[Tile], list[int
         yield f"random, {table.size:,} transitions", [tile], [20] * 12, ""
 
 
-def rows(paths: Sequence[Path]) -> Iterator[list[object]]:
+def rows(paths: Sequence[Path], repeats: int) -> Iterator[list[object]]:
     for name, tiles, domain_sizes, paper in workloads(paths):
-        unrolled, ours, theirs, *arcs = np.sum([race(t, domain_sizes) for t in tiles], axis=0)
+        *arcs, ours, theirs, public = np.sum([race(t, domain_sizes, repeats) for t in tiles], 0)
         sizes = [f"{count:,.0f}" for count in (len(tiles), *arcs)]
-        times = [f"{seconds * 1e3:.2f}" for seconds in (unrolled, ours, theirs)]
-        yield [name, *sizes, *times, f"{theirs / ours:.2f}", paper]
+        times = [f"{seconds * 1e3:.3f}" for seconds in (ours, theirs, public)]
+        yield [name, *sizes, *times[:2], f"{theirs / ours:.2f}", paper, times[2]]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("boards", nargs="*", type=Path, help="pentominoes .dzn files")
-    paths = parser.parse_args().boards
-    sizes = ["automata", "our arcs", "Pesant's arcs"]
-    times = ["ours, unrolled (ms)", "ours, reduced (ms)", "Pesant (ms)"]
-    print_table(["board", *sizes, *times, "gain", "paper's gain"], rows(paths))
+    parser.add_argument("--repeats", type=int, default=7)
+    options = parser.parse_args()
+    use_one_core()
+    header = ["board", "automata", "our arcs", "Pesant's arcs", "ours (ms)", "Pesant (ms)"]
+    header += ["gain", "paper's gain", "ours, with checks (ms)"]
+    print_table(header, rows(options.boards, options.repeats))
 
 
 if __name__ == "__main__":

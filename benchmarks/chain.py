@@ -17,8 +17,10 @@ from typing import TYPE_CHECKING
 from benchmarks.common import print_table, timed
 from benchmarks.corpus import add_corpus_arguments, load_walks, variables_and_window
 from mddcore import MDD
+from mddcore.diagram.loose import join
 from mddcore.diagram.paths import count_paths
-from mddcore.layer import Layer, Stage
+from mddcore.flat import Flat
+from mddcore.layer import Stage
 from mddcore.phrases.chain import chain, corpus_runs, linked_runs
 from mddcore.phrases.walks import Walks
 
@@ -28,13 +30,13 @@ if TYPE_CHECKING:
 
 def our_chain(
     walks: Walks, variables: int, window: int, repeats: int
-) -> tuple[float, tuple[Layer, ...], list[Stage]]:
+) -> tuple[float, Flat, list[Stage]]:
     """No result is alive while the next is built, so that the peak is that of one build."""
-    chain(Walks(walks.labels[-1:], walks.leaves[:0], walks.enters[:0]), 4, 2)  # Loads the kernels.
+    chain(walks, window + 1, window)  # Loads the kernels.
     work = partial(chain, walks, variables, window)
     earlier = [timed(work)[0] for _ in range(repeats - 1)]
-    seconds, (layers, stages) = timed(work)
-    return min([seconds, *earlier]), layers, stages
+    seconds, (flat, stages) = timed(work)
+    return min([seconds, *earlier]), flat, stages
 
 
 def openfst_chain(walks: Walks, variables: int, window: int) -> tuple[float, "pynini.Fst"]:
@@ -46,7 +48,9 @@ def openfst_chain(walks: Walks, variables: int, window: int) -> tuple[float, "py
         # With no epsilon to order, the cheapest filter is right.
         return timed(lambda: getattr(pynini, operation)(left, right, "trivial").minimize())
 
-    markov, copies = to_fst(linked_runs(walks, window)), to_fst(corpus_runs(walks, window))
+    markov, copies = (
+        to_fst(join(runs(walks, window)).layers()) for runs in (linked_runs, corpus_runs)
+    )
     total, allowed = minimal("difference", markov, copies)
     any_label = to_fst(MDD.universal([len(walks.leaves)]).layers)
     any_labels = any_label.copy().closure()
@@ -68,15 +72,14 @@ def main() -> None:
     walks = load_walks(args.source, args.ngram)
     variables, window = variables_and_window(args)
 
-    seconds, layers, stages = our_chain(walks, variables, window, args.repeats)
+    seconds, flat, stages = our_chain(walks, variables, window, args.repeats)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e9
-    arrays = [array for layer in layers for array in layer]
-    copy = min(timed(lambda: [a.copy() for a in arrays])[0] for _ in range(args.repeats))
+    copy = min(timed(lambda: [a.copy() for a in flat])[0] for _ in range(args.repeats))
     print_table(
         ["stage", "seconds", "nodes", "arcs"],
         ([s.name, f"{s.seconds:.3f}", f"{s.nodes:,}", f"{s.arcs:,}"] for s in stages),
     )
-    row = [f"{count_paths(layers):,}", f"{seconds:.3f}", f"{copy:.4f}", f"{seconds / copy:.1f}"]
+    row = [f"{count_paths(flat):,}", f"{seconds:.3f}", f"{copy:.4f}", f"{seconds / copy:.1f}"]
     print_table(
         ["phrases", "chain (s)", "numpy copy (s)", "chain / copy", "peak memory (GB)"],
         [[*row, f"{peak:.2f}"]],
@@ -85,7 +88,7 @@ def main() -> None:
         from benchmarks.openfst import require_same
 
         peer, fst = openfst_chain(walks, variables, window)
-        require_same(layers, fst)
+        require_same(flat.layers(), fst)
         row = [f"{seconds:.3f}", f"{peer:.1f}", f"{peer / seconds:.0f}"]
         print_table(["chain (s)", "OpenFst (s)", "times faster"], [row])
 

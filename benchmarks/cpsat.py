@@ -17,12 +17,17 @@ def variables_for(
 
 
 def solve(
-    model: cp_model.CpModel, variables: Sequence[cp_model.IntVar], seconds: float, workers: int
+    model: cp_model.CpModel,
+    variables: Sequence[cp_model.IntVar],
+    seconds: float,
+    workers: int,
+    seed: int,
 ) -> tuple[int, ...] | None:
     """A solution, None if there is none, or TimeoutError. No `workers` means one for each core."""
     solver = cp_model.CpSolver()
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = workers or cores()
+    solver.parameters.random_seed = seed
     status = solver.solve(model)
     if status == cp_model.INFEASIBLE:
         return None

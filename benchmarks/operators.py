@@ -20,7 +20,8 @@ from benchmarks.common import print_table, timed
 from benchmarks.openfst import require_same, to_fst
 from mddcore import MDD
 from mddcore.diagram.create import trie
-from mddcore.diagram.preduce import preduce
+from mddcore.diagram.reduction import reduce
+from mddcore.flat import Flat
 from mddcore.layer import Longs
 
 REPEATS = 5
@@ -73,9 +74,9 @@ def against_openfst(arcs: int) -> Iterator[list[str]]:
 
 
 def times_by_task(arcs: int, stretch: int) -> dict[str, float]:
-    layers, leaves = trie((random_rows(arcs) * stretch).T)
-    ends = np.zeros(leaves, np.int32)
-    times = {"reduction of a trie": timed(lambda: preduce(list(layers), ends), REPEATS)[0]}
+    tree = trie(random_rows(arcs) * stretch, 30 * stretch)
+    drafts = (Flat(*map(np.copy, tree)) for _ in range(REPEATS))
+    times = {"reduction of a trie": min(timed(partial(reduce, d, 30 * stretch))[0] for d in drafts)}
     for make in (tables, automata):
         operands = make(arcs, stretch)
         for name, (ours, _) in OPERATIONS.items():
@@ -86,11 +87,13 @@ def times_by_task(arcs: int, stretch: int) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--arcs", type=int, default=1_000_000, help="roughly, in each operand")
-    arcs = parser.parse_args().arcs
+    parser.add_argument("--skip-peer", action="store_true", help="print the second table alone")
+    options = parser.parse_args()
+    arcs = options.arcs
     sizes = ["left arcs", "right arcs", "result arcs"]
-    print_table(
-        ["operation", *sizes, "ours (ms)", "OpenFst (ms)", "times faster"], against_openfst(arcs)
-    )
+    if not options.skip_peer:
+        header = ["operation", *sizes, "ours (ms)", "OpenFst (ms)", "times faster"]
+        print_table(header, against_openfst(arcs))
     small, large = times_by_task(arcs, 1), times_by_task(arcs, STRETCH)
     print_table(
         ["task", "small domain (ms)", f"domain x {STRETCH:,} (ms)", "ratio"],

@@ -9,6 +9,7 @@ the corpus, and in input order both models must give the same phrases.
 
 import argparse
 import itertools
+import math
 from collections.abc import Iterator
 from functools import partial
 
@@ -37,43 +38,51 @@ def verify(walks: Walks, window: int, phrases: list[Solution]) -> None:
         assert copies.isdisjoint(phrase[start : start + window] for start in range(len(phrase)))
 
 
-def measure(walks: Walks, variables: int, window: int, wanted: int) -> Iterator[list[str]]:
+def measure(
+    walks: Walks, variables: int, window: int, wanted: int, seconds: float
+) -> Iterator[list[str]]:
     labels, in_order = len(walks.leaves), []
     for span in variables, window:
-        build, (layers, _) = timed(partial(chain, walks, span, window))
-        mdd, problem = MDD(layers, [labels] * span), Problem([labels] * variables)
-        del layers
+        build, (flat, _) = timed(partial(chain, walks, span, window))
+        mdd, problem = MDD._of(flat, [labels] * span), Problem([labels] * variables)
+        del flat
         offsets = range(variables - span + 1)
         for offset in offsets:
             problem.add(mdd.at(offset))
         model = "final diagram" if span == variables else f"{len(offsets)} windows"
         for name, order, seed in SEARCHES:
-            set_up, search = timed(partial(problem.solutions, wanted, order=order, seed=seed))
+            begin = partial(problem.solutions, wanted, order=order, seed=seed, seconds=seconds)
+            set_up, search = timed(begin)
             phrases: list[Solution] = []
-            searching, _ = timed(partial(phrases.extend, search))
+            try:
+                searching, _ = timed(partial(phrases.extend, search))
+            except TimeoutError:
+                searching = math.inf
             verify(walks, window, phrases)
-            if order == "input":
+            if order == "input" and searching < math.inf:
                 in_order.append(phrases)
             counts = [f"{n:,}" for n in (mdd.arcs * len(offsets), len(phrases), search.failures)]
-            times = [f"{t:.3f}" for t in (build, set_up, searching, build + set_up + searching)]
+            spent = build, set_up, searching, build + set_up + searching
+            times = [f"{t:.3f}" if t < math.inf else f"over {seconds:g}" for t in spent]
             del search
             yield [model, name, *counts, *times]
-    assert in_order[0] == in_order[1]
+    assert in_order[:1] == in_order[-1:]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_corpus_arguments(parser)
     parser.add_argument("--phrases", type=int, default=50)
+    parser.add_argument("--seconds", type=float, default=60, help="limit for each search")
     options = parser.parse_args()
     variables, window = variables_and_window(options)
     loop = np.zeros(2, np.int32)
-    list(measure(Walks(np.array([0, 1, -1], np.int32), loop, loop), 3, 2, 1))
+    list(measure(Walks(np.array([0, 1, -1], np.int32), loop, loop), 3, 2, 1, math.inf))
     walks = load_walks(options.source, options.ngram)
     print(f"{options.source}: {variables} variables of {len(walks.leaves):,} values\n")
     header = ["model", "order", "arcs", "phrases", "failures"]
     header += ["build, s", "set up, s", "search, s", "in all, s"]
-    print_table(header, measure(walks, variables, window, options.phrases))
+    print_table(header, measure(walks, variables, window, options.phrases, options.seconds))
     print("The paper, on a final diagram of 188,035,203 arcs: 425 s to build, 26.8 s to search.")
 
 

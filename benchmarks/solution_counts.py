@@ -1,10 +1,11 @@
-"""Every solution of some XCSP3 instances, by mddcore's search and by OR-Tools CP-SAT.
+"""Every solution of some XCSP3 instances, by mddcore's search, by ACE and by OR-Tools CP-SAT.
 
-Each time runs from the parsed instance to the last solution, so it includes building the
-diagrams or the model; kernels are compiled beforehand. Both search on one thread. CP-SAT gets its
-own table, automaton and all-different constraints, and no linear relaxation. Each of our solutions
-is checked against the instance itself, and where both finish, their sets must be equal.
-CP-SAT is not run on tables whose copies would take it many gigabytes.
+Our time and CP-SAT's run from the parsed instance to the last solution, so they include building
+the diagrams or the model; kernels are compiled beforehand. ACE reads the file itself, at its
+defaults, and its time leaves out starting Java. Each searches on one thread. CP-SAT gets its own
+table, automaton and all-different constraints, and no linear relaxation, and is not run on tables
+whose copies would take it many gigabytes. Our solutions and CP-SAT's are checked against the
+instance itself, and all who finish must count the same.
 """
 
 import argparse
@@ -15,7 +16,7 @@ from pathlib import Path
 
 from ortools.sat.python import cp_model
 
-from benchmarks import cpsat
+from benchmarks import ace, cpsat
 from benchmarks.common import print_table, timed
 from benchmarks.xcsp import Instance, read_instance
 from mddcore.mdd import MDD
@@ -90,37 +91,53 @@ def verify(instance: Instance, solutions: list[Solution]) -> None:
             assert state in accepting
 
 
-def measure(paths: list[Path], seconds: float) -> Iterator[list[str]]:
-    solvers: list[Callable[[Instance, float], list[Solution]]] = [by_mddcore, by_cpsat]
+def checked(
+    solver: Callable[[Instance, float], list[Solution]], path: Path, seconds: float
+) -> tuple[float, int]:
+    instance = read_instance(path)
+    spent, found = timed(partial(solver, instance, seconds))
+    verify(instance, found)
+    return spent, len(found)
+
+
+SOLVERS: dict[str, Callable[[Path, float], tuple[float, int]]] = {
+    "mddcore": partial(checked, by_mddcore),
+    "ACE": ace.count,
+    "CP-SAT": partial(checked, by_cpsat),
+}
+
+
+def measure(paths: list[Path], names: list[str], seconds: float) -> Iterator[list[str]]:
     for path in paths:
-        instance, row, answers = read_instance(path), [path.stem], []
-        for solver in solvers:
+        times, counts = [], set()
+        for name in names:
             try:
-                spent, found = timed(partial(solver, instance, seconds))
+                spent, count = SOLVERS[name](path, seconds)
             except TimeoutError:
-                row += ["", f"over {seconds:g}"]
+                times.append(f"over {seconds:g}")
             except MemoryError as error:
-                row += ["", f"not run: {error}"]
+                times.append(f"not run: {error}")
             else:
-                verify(instance, found)
-                answers.append(set(found))
-                row += [f"{len(found):,}", f"{spent:.3f}"]
-        assert all(answer == answers[0] for answer in answers)
-        yield row
+                times.append(f"{spent:.3f}")
+                counts.add(count)
+        assert len(counts) <= 1, counts
+        yield [path.stem, f"{counts.pop():,}" if counts else "", *times]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("instances", type=Path, help="an XCSP3 file, or a folder of them")
+    parser.add_argument("instances", nargs="+", type=Path, help="XCSP3 files, or folders of them")
     parser.add_argument("--seconds", type=float, default=90, help="limit for each search")
+    parser.add_argument("--peers", nargs="*", choices=["ACE", "CP-SAT"], default=["ACE", "CP-SAT"])
     options = parser.parse_args()
-    paths = sorted(options.instances.glob("*.xml")) or [options.instances]
+    paths = [path for given in options.instances for path in sorted(given.glob("*.xml")) or [given]]
+    names = ["mddcore", *options.peers]
     warm_up = Problem([2, 2])
     warm_up.add(~MDD.from_tuples([(0, 0)], [2, 2]))
     warm_up.add(MDD.from_automaton([(0, 1, 0)], 0, [0], [2, 2]))
     warm_up.solve()
-    header = ["instance", "solutions", "mddcore, s", "CP-SAT's solutions", "CP-SAT, s"]
-    print_table(header, measure(paths, options.seconds))
+    header = ["instance", "solutions", *(f"{name} (s)" for name in names)]
+    print_table(header, measure(paths, names, options.seconds))
 
 
 if __name__ == "__main__":

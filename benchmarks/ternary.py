@@ -1,5 +1,7 @@
 """MDD4R on reduced diagrams, against ternary transition constraints with GAC4R.
 
+Both sides run on our own engine: this compares two models, and not two solvers.
+
 A problem is five random automata of 8,000 transitions, and a sum of at least its mean, all over
 the same variables. The paper does not give the automata's density; here it is set so that about
 `--solutions` tuples pass all five.
@@ -22,9 +24,11 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks.common import print_table, timed
-from mddcore.layer import Ints, Layer, from_degrees
+from mddcore.flat import Flat
+from mddcore.layer import Ints, from_degrees
 from mddcore.mdd import MDD
 from mddcore.solver.network import CONSTRAINT, DIAGRAM, Domain, make_network
+from mddcore.solver.numbering import Numbering
 from mddcore.solver.problem import NO_LIMIT, Problem, Search
 
 AUTOMATA, TRANSITIONS = 5, 8000
@@ -69,7 +73,7 @@ def by_mdd4r(automata: Sequence[Automaton], sizes: list[int], limit: int) -> Sea
     return problem.solutions(limit, order="input")
 
 
-def unroll(automaton: Automaton, arity: int) -> list[Layer]:
+def unroll(automaton: Automaton, arity: int) -> Flat:
     """One table a variable, not reduced. The last state variable is left out."""
     sources, values, targets = automaton.transitions.T
     reached = np.zeros((arity + 1, len(automaton.accepting)), np.bool_)
@@ -84,7 +88,7 @@ def unroll(automaton: Automaton, arity: int) -> list[Layer]:
         useful = degrees > 0
         tables.append(from_degrees(degrees[useful], values[kept], numbers[targets[kept]]))
         numbers = np.cumsum(useful, dtype=np.int32) - 1
-    return tables[::-1]
+    return Flat.of(tables[::-1])
 
 
 def by_gac4r(automata: Sequence[Automaton], sizes: list[int], limit: int) -> Search:
@@ -108,7 +112,7 @@ def by_gac4r(automata: Sequence[Automaton], sizes: list[int], limit: int) -> Sea
         watches=np.argsort(watched, kind="stable") // 3,
         waiting=tables.copy(),
     )
-    return Search(network, "input", None, limit, math.inf)
+    return Search(network, Numbering(), "input", None, limit, math.inf)
 
 
 def answer(begin: Callable[[], Search], arity: int) -> tuple[object, int, int]:

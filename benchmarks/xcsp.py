@@ -1,7 +1,8 @@
 """A reader for the part of XCSP3 that tables, automata, diagrams and all-different need.
 
 The values of an instance, numbers or symbols, are numbered from 0 in one ascending order, so that
-equal values of different variables keep equal numbers.
+equal values of different variables keep equal numbers. A variable that is in no constraint, such
+as a black cell of a Kakuro, is left out, as XCSP3 solvers leave it out of their counts.
 """
 
 import re
@@ -48,11 +49,16 @@ def read_instance(path: str | Path) -> Instance:
     """Read a file, or raise ValueError at the first element outside the subset."""
     root = ElementTree.parse(path).getroot()
     arrays, domains = _read_variables(_child(root, "variables"))
+    constraints = list(_constraints(_child(root, "constraints"), arrays))
+    used = sorted({v for _, scopes in constraints for scope in scopes for v in scope})
+    numbers = {variable: number for number, variable in enumerate(used)}
+    domains = [domains[variable] for variable in used]
     names = {name for domain in domains for name in domain}
     values = sorted(names, key=lambda name: (0, int(name)) if _is_number(name) else (1, name))
     codes = {name: code for code, name in enumerate(values)}
     instance = Instance(values, [sorted(codes[name] for name in d) for d in domains], [], [], [])
-    for element, scopes in _constraints(_child(root, "constraints"), arrays):
+    for element, declared in constraints:
+        scopes = [[numbers[variable] for variable in scope] for scope in declared]
         if element.tag == "extension":
             instance.tables.append(_read_table(element, scopes, codes))
         elif element.tag in ("regular", "mdd"):
@@ -105,7 +111,9 @@ def _read_variables(section: Element) -> tuple[dict[str, Ints], list[list[str]]]
         arrays[element.attrib["id"]] = cells + len(domains)
         domains += [_read_values(element.text)] * cells.size
         for part in element.findall("domain"):
-            for variable in _read_scope(part.attrib["for"], arrays):
+            others = [v for v in arrays[element.attrib["id"]].flat if not domains[v]]
+            listed = part.attrib["for"]
+            for variable in others if listed == "others" else _read_scope(listed, arrays):
                 domains[variable] = _read_values(part.text)
     return arrays, domains
 

@@ -1,7 +1,7 @@
 """The edge of the library. Kernels trust their arrays, so every argument is checked here first."""
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,10 +20,21 @@ def integer(value: Any, name: str) -> int:
         raise MDDError(f"{name} must be an integer, not {value!r}") from None
 
 
+def natural(given: int, name: str) -> int:
+    number = integer(given, name)
+    if number < 0:
+        raise MDDError(f"{name} must be 0 or more, not {number}")
+    return number
+
+
 def integers(values: Iterable[int], name: str) -> tuple[int, ...]:
     if not isinstance(values, Iterable):
         raise MDDError(f"{name} must be a list of integers, not {values!r}")
-    return tuple(integer(value, f"each of {name}") for value in values)
+    listed = list(values)
+    try:
+        return tuple(map(operator.index, listed))
+    except TypeError:
+        return tuple(integer(value, f"each of {name}") for value in listed)
 
 
 def domains(domain_sizes: Iterable[int]) -> tuple[int, ...]:
@@ -43,6 +54,53 @@ def offset(given: int) -> int:
     if first < 0:
         raise MDDError(f"the offset is {first}; variables are numbered from 0")
     return first
+
+
+def place(variable: int, variables: range) -> int:
+    """Where a variable stands among a diagram's."""
+    if integer(variable, "the variable") not in variables:
+        raise MDDError(f"there is no variable {variable}; they are {variables}")
+    return int(variable) - variables.start
+
+
+def places(given: Iterable[int], variables: range) -> list[int]:
+    """Where each of some distinct variables stands."""
+    found = [place(variable, variables) for variable in integers(given, "the variables")]
+    if not found or len(set(found)) < len(found):
+        raise MDDError("give at least one variable, and none twice")
+    return found
+
+
+def values(given: Iterable[int], size: int, name: str) -> Ints:
+    """A new array of values, each within `range(size)`."""
+    if isinstance(given, range) and given:
+        values([given[0], given[-1]], size, name)
+        return np.fromiter(given, np.int32, len(given))
+    if isinstance(given, np.ndarray) and given.ndim == 1 and given.dtype.kind in "iu":
+        listed = given
+    else:
+        listed = np.array(integers(given, name), object)
+    for value in listed[(listed < 0) | (listed >= size)][:1]:
+        raise MDDError(f"{name} must lie in range({size}), and {value} does not")
+    return listed.astype(np.int32)
+
+
+def restriction(
+    given: Mapping[int, int | Iterable[int]], variables: range, domain_sizes: Sequence[int]
+) -> dict[int, range | Ints]:
+    """The allowed values by place. A run of them stays a range, however long."""
+    if not isinstance(given, Mapping):
+        raise MDDError(f"give a dict from variables to their values, not {given!r}")
+    allowed: dict[int, range | Ints] = {}
+    for variable, wanted in given.items():
+        depth, name = place(variable, variables), f"the values of variable {variable}"
+        if isinstance(wanted, range) and wanted and wanted.step == 1:
+            values([wanted[0], wanted[-1]], domain_sizes[depth], name)
+            allowed[depth] = wanted
+        else:
+            listed = wanted if isinstance(wanted, Iterable) else [wanted]
+            allowed[depth] = values(listed, domain_sizes[depth], name)
+    return allowed
 
 
 def joint_domains(left: dict[int, int], right: dict[int, int]) -> list[int]:
@@ -65,7 +123,7 @@ def joint_domains(left: dict[int, int], right: dict[int, int]) -> list[int]:
 
 def table(rows: Rows, domain_sizes: Sequence[int]) -> Longs:
     """Tuples as an array of shape (rows, variables), each value within its domain."""
-    values = _matrix(rows, len(domain_sizes), "row", "one for each of domain_sizes")
+    values = matrix(rows, len(domain_sizes), "row", "one for each of domain_sizes")
     outside = (values < 0) | (values >= np.array(domain_sizes))
     if outside.any():
         row, variable = np.argwhere(outside)[0]
@@ -74,44 +132,6 @@ def table(rows: Rows, domain_sizes: Sequence[int]) -> Longs:
             f"is range({domain_sizes[variable]}); drop the row or enlarge the domain"
         )
     return values
-
-
-def automaton(
-    transitions: Rows, start: int, accepting: Iterable[int], domain_sizes: Sequence[int]
-) -> tuple[list[Layer], int, Ints]:
-    """Each variable's transitions as a layer of states, then the start and the accepting states.
-
-    States are numbered afresh from 0. A variable gets the transitions within its own domain.
-    """
-    rows = _matrix(transitions, 3, "transition", "(state, value, next state)")
-    largest = max(domain_sizes)
-    outside = (rows[:, 1] < 0) | (rows[:, 1] >= largest)
-    if outside.any():
-        raise MDDError(
-            f"transition {tuple(rows[outside][0].tolist())} has a value outside every domain, the "
-            f"largest being range({largest}); drop the transition or enlarge a domain"
-        )
-    ends = [integer(start, "start"), *integers(accepting, "accepting")]
-    named = np.concatenate([rows[:, 0], rows[:, 2], _matrix([ends], len(ends), "state", "")[0]])
-    states, numbers = np.unique(named, return_inverse=True)
-    sources, targets, marked = np.split(numbers, [len(rows), 2 * len(rows)])
-
-    moves, firsts, twins = np.unique(
-        sources << 32 | rows[:, 1], return_index=True, return_inverse=True
-    )
-    for row in np.flatnonzero(targets != targets[firsts[twins]])[:1]:
-        state, value, other = rows[row]
-        raise MDDError(
-            f"the automaton is not deterministic: value {value} leads from state {state} to both "
-            f"{rows[firsts[twins[row]], 2]} and {other}; determinise it first"
-        )
-    sources, values, targets = moves >> 32, moves & 0xFFFFFFFF, targets[firsts]
-    tables = {}
-    for size in set(domain_sizes):
-        within = values < size
-        degrees = np.bincount(sources[within], minlength=len(states))
-        tables[size] = from_degrees(degrees, values[within], targets[within])
-    return [tables[size] for size in domain_sizes], int(marked[0]), marked[1:].astype(np.int32)
 
 
 def layers(given: Iterable[Layer], domain_sizes: Sequence[int]) -> list[Layer]:
@@ -145,6 +165,15 @@ def weights(given: Iterable[ArrayLike], domain_sizes: Sequence[int]) -> list[NDA
     return rows
 
 
+def chances(given: Iterable[ArrayLike], domain_sizes: Sequence[int]) -> list[NDArray[np.float64]]:
+    """Weights to draw by."""
+    rows = weights(given, domain_sizes)
+    for variable, row in enumerate(rows):
+        if row.min() < 0:
+            raise MDDError(f"variable {variable} has the weight {row.min():g}; give 0 or more")
+    return rows
+
+
 def _fault(arrays: list[NDArray[Any]], domain_size: int, below: int, is_root: bool) -> str | None:
     """What a layer lacks, if anything."""
     if len(arrays) != 3 or any(
@@ -168,7 +197,7 @@ def _fault(arrays: list[NDArray[Any]], domain_size: int, below: int, is_root: bo
     return None
 
 
-def _matrix(rows: Rows, arity: int, noun: str, meaning: str) -> Longs:
+def matrix(rows: Rows, arity: int, noun: str, meaning: str) -> Longs:
     """Rows of `arity` integers as an array."""
     if not isinstance(rows, Iterable):
         raise MDDError(f"expected a list of {noun}s, not {rows!r}")

@@ -4,13 +4,9 @@ import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache, partial
-from itertools import pairwise
+from functools import cache
 from pathlib import Path
 from typing import TypeVar
-
-import numpy as np
-from numpy.typing import NDArray
 
 from mddcore.errors import TooLarge
 from mddcore.layer import MAX_INT
@@ -46,19 +42,29 @@ def memory() -> int:
     return min(limits, default=ASSUMED_MEMORY)
 
 
-def require_room(arcs: int, in_one_layer: int) -> None:
+def room_for_arcs() -> int:
+    return memory() // BYTES_PER_ARC
+
+
+def require_room(
+    arcs: int, in_one_layer: int, cure: str = "use smaller domains or fewer variables"
+) -> None:
     """Refuse to build `arcs` arcs if memory, or the 32-bit offsets of a layer, cannot hold them."""
-    needed = arcs * BYTES_PER_ARC
-    if needed > memory():
+    if arcs > room_for_arcs():
         limit = f"this machine has {memory() / 1e9:,.1f} GB"
     elif in_one_layer > MAX_INT:
         limit = f"a layer holds at most {MAX_INT:,} arcs"
     else:
         return
     raise TooLarge(
-        f"the diagram needs about {arcs:,} arcs before reduction ({needed / 1e9:,.1f} GB), and "
-        f"{limit}; use smaller domains or fewer variables"
+        f"the diagram needs {arcs:,} arcs or more before reduction "
+        f"({arcs * BYTES_PER_ARC / 1e9:,.1f} GB), and {limit}; {cure}"
     )
+
+
+def require_bytes(needed: int, what: str, cure: str) -> None:
+    if needed > memory():
+        raise TooLarge(f"{what} would not fit in this machine's {memory() / 1e9:,.1f} GB; {cure}")
 
 
 def threads_for(arcs: int) -> int:
@@ -75,13 +81,3 @@ def side_by_side(tasks: Sequence[Callable[[], T]]) -> list[T]:
     with ThreadPoolExecutor(len(tasks) - 1) as pool:
         others = [pool.submit(task) for task in tasks[1:]]
         return [tasks[0](), *(future.result() for future in others)]
-
-
-def in_parallel(kernel: Callable[..., T], offsets: NDArray[np.integer], *arrays: object) -> list[T]:
-    """Call `kernel(first, last, *arrays)` on runs of nodes that hold equal shares of the arcs."""
-    nodes, arcs = len(offsets) - 1, int(offsets[-1])
-    if (threads := threads_for(arcs)) == 1:
-        return [kernel(0, nodes, *arrays)]
-    shares = np.array([arcs * part // threads for part in range(1, threads)], offsets.dtype)
-    runs = pairwise([0, *offsets.searchsorted(shares).tolist(), nodes])
-    return side_by_side([partial(kernel, *run, *arrays) for run in runs])

@@ -1,8 +1,8 @@
 """The generic apply (Perez and Régin 2015, Algorithm 3): every set operation, by one table.
 
 The product of the operands is built from the top down, a layer at a time, and then reduced.
-It costs by the arcs it reads and makes. Only an operator that accepts what neither operand has
-goes through a whole domain.
+It costs by the arcs it reads and makes. It goes through a whole domain only where the result keeps
+what neither operand has, or what one operand has that lacks the variable.
 """
 
 from collections.abc import Sequence
@@ -12,10 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mddcore.diagram.preduce import preduce
-from mddcore.diagram.product import FREE, Pairs, Rule, expand, number_pairs
-from mddcore.layer import Layer, frozen, width
-from mddcore.machine import require_room
+from mddcore import machine
+from mddcore.compiling import allocating_kernel
+from mddcore.diagram.driving import driver, is_narrow
+from mddcore.diagram.loose import Loose, join, views
+from mddcore.diagram.pairs import Pairs, number_pairs
+from mddcore.diagram.product import Rule, Side, Step, expand, make_room
+from mddcore.diagram.reduction import reduce, reduce_layers
+from mddcore.diagram.trim import trim
+from mddcore.flat import Flat
+from mddcore.layer import MAX_INT, Longs
+from mddcore.machine import require_room, room_for_arcs
 
 
 class Operator(Enum):
@@ -32,78 +39,136 @@ class Operator(Enum):
 class Operand(NamedTuple):
     """A reduced diagram that starts at variable `offset`. It allows any value of the others."""
 
-    layers: Sequence[Layer]
+    layers: list[Loose]
     offset: int = 0
 
-    @property
-    def end(self) -> int:
-        return self.offset + len(self.layers)
 
-    def layer(self, variable: int) -> Layer:
-        return self.layers[variable - self.offset] if self.offset <= variable < self.end else FREE
+def combine(
+    operator: Operator, left: tuple[Flat, int], right: tuple[Flat, int], sizes: Sequence[int]
+) -> Flat:
+    """`apply` on flat diagrams, each with its offset. The result is in canonical order."""
+    _require_room_for_domains(operator, left, right, sizes)
+    if is_narrow(len(left[0].labels) + len(right[0].labels), len(sizes)):
+        # Narrow operands can have a wide product, which this gives up early.
+        most = min(machine.ARCS_PER_THREAD * len(sizes), room_for_arcs(), MAX_INT)
+        draft, arcs = _product_at_once(_rules(operator), *left, *right, np.array(sizes), most)
+        if arcs <= most:
+            return reduce(draft, max(sizes))
+    operands = (Operand(views(flat), offset) for flat, offset in (left, right))
+    layers, shared = apply(operator, *operands, sizes=sizes)
+    return trim(layers) if shared else join(layers)
 
 
 def apply(
-    operator: Operator, left: Operand, right: Operand, domain_sizes: Sequence[int]
-) -> list[Layer]:
-    """The reduced result over the variables of `domain_sizes`.
+    operator: Operator, left: Operand, right: Operand, *, sizes: Sequence[int]
+) -> tuple[list[Loose], int]:
+    """The reduced result over variables with domains of these sizes, and the layers it shares.
 
     Where one operand of an intersection goes on below the other, the result shares its layers
     and costs nothing for them. Those layers may then hold nodes that are no longer reached, and
     be out of canonical order: `trim` mends both, and further operations need neither mended.
     """
-    if operator.value[0]:
-        _require_room_for_complement(left, right, domain_sizes)
-    shared: Sequence[Layer] = ()
+    shared: list[Loose] = []
     if operator is Operator.INTERSECTION:
-        left, right = sorted((left, right), key=lambda operand: operand.end)
-        if right.offset < left.end:
-            shared = right.layers[left.end - right.offset :]
-    last = len(domain_sizes) - len(shared) - 1
+        left, right = sorted((left, right), key=_end)
+        if right.offset < _end(left):
+            shared = right.layers[_end(left) - right.offset :]
+    own = np.array(sizes[: len(sizes) - len(shared)])
+    layers, arcs, in_last = product(_rules(operator), left, right, own, room_for_arcs())
+    require_room(arcs, in_last)
+    ends = len(shared[0].begins) if shared else 1
+    return [*reduce_layers(layers, max(sizes), ends), *shared], len(shared)
 
-    layers: list[Layer] = []
+
+@driver
+def product(
+    rules: Rule, left: Operand, right: Operand, sizes: Longs, most: int
+) -> tuple[list[Loose], int, int]:
+    """The unreduced layers, the arcs that they have room for, and those of the last alone.
+
+    It stops before a layer that would pass `most` arcs in all, or MAX_INT of its own. If the right
+    operand goes on below the layers, their last targets are its nodes.
+    """
+    layers = left.layers[:0]
     nodes = Pairs(np.zeros(1, np.int32), np.zeros(1, np.int32))
-    built = 0
-    for variable in range(last + 1):
+    arcs = room = 0
+    for variable in range(len(sizes)):
         below = variable + 1
-        rule = _rule(operator, below >= left.end, below >= right.end)
-        operands = left.layer(variable), right.layer(variable)
-        offsets, labels, arcs = expand(
-            nodes, *operands, rule, domain_sizes[variable], built, variable == last
-        )
-        if variable < last:
-            targets, nodes = number_pairs(arcs, width(left.layer(below)), width(right.layer(below)))
-        elif shared:
-            targets = arcs.rights
-        else:
-            targets = np.zeros(len(labels), np.int32)
-        layers.append(frozen(offsets, labels, targets))
-        built += len(labels)
-        del labels, targets, arcs  # So that reduction frees each layer as it replaces it.
-    ends = np.arange(width(shared[0]), dtype=np.int32) if shared else None
-    return [*preduce(layers, ends), *shared]
+        rule = rules[int(below >= _end(left)), int(below >= _end(right))]
+        step = Step(nodes, _side(left, variable), _side(right, variable), rule, sizes[variable])
+        begins = np.empty(len(nodes.lefts) + 1, np.int64)
+        room = make_room(step, begins)
+        arcs += room
+        if arcs > most or room > MAX_INT:
+            break
+        layer, lefts = expand(step, begins, below == len(sizes))
+        if below < len(sizes):
+            nodes = number_pairs(layer, lefts, _width(left, below), _width(right, below))
+        elif below >= _end(right):
+            layer.targets.fill(0)
+        layers.append(layer)
+    return layers, arcs, room
+
+
+@allocating_kernel
+def _product_at_once(
+    rules: Rule, left: Flat, left_at: int, right: Flat, right_at: int, sizes: Longs, most: int
+) -> tuple[Flat, int]:
+    operands = Operand(views(left), left_at), Operand(views(right), right_at)
+    layers, arcs, _ = product(rules, operands[0], operands[1], sizes, most)
+    return join(layers if arcs <= most else layers[:0]), arcs
+
+
+@driver
+def _end(operand: Operand) -> int:
+    return operand.offset + len(operand.layers)
+
+
+@driver
+def _side(operand: Operand, variable: int) -> Side:
+    is_free = not operand.offset <= variable < _end(operand)
+    return Side(operand.layers[0 if is_free else variable - operand.offset], is_free)
+
+
+@driver
+def _width(operand: Operand, variable: int) -> int:
+    """A free side stands on the root's layer, and so has one node."""
+    return len(_side(operand, variable).layer.begins)
 
 
 @cache
-def _rule(operator: Operator, left_is_done: bool, right_is_done: bool) -> Rule:
-    """The paper's op[i]: create an arc if a tuple that takes it may yet be kept.
+def _rules(operator: Operator) -> Rule:
+    """The paper's op[i], by whether each operand is done: an arc if its tuples may yet be kept.
 
     Until its last layer, an operand that has the arc may still turn out to lack the tuple.
     """
-    rule = np.array(operator.value).reshape(2, 2)
-    if not left_is_done:
-        rule[1, :] |= rule[0, :]
-    if not right_is_done:
-        rule[:, 1] |= rule[:, 0]
-    return rule
+    rules = np.tile(operator.value, 4).reshape(2, 2, 2, 2)
+    rules[0, :, 1, :] |= rules[0, :, 0, :]
+    rules[:, 0, :, 1] |= rules[:, 0, :, 0]
+    return rules
 
 
-def _require_room_for_complement(
-    left: Operand, right: Operand, domain_sizes: Sequence[int]
+def _require_room_for_domains(
+    operator: Operator, left: tuple[Flat, int], right: tuple[Flat, int], sizes: Sequence[int]
 ) -> None:
-    """Refuse before any work: each node of an operand will get an arc for every value."""
-    arcs = [
-        max(width(left.layer(variable)), width(right.layer(variable))) * domain_size
-        for variable, domain_size in enumerate(domain_sizes)
-    ]
-    require_room(sum(arcs), max(arcs))
+    """Refuse, before any work, the nodes that are sure to get an arc for every value."""
+    keeps_neither, keeps_right, keeps_left, _ = operator.value
+    nodes = [0] * len(sizes)
+    for (flat, offset), keeps in (left, keeps_left), (right, keeps_right):
+        after = len(sizes) - offset - len(flat.firsts) + 1
+        if keeps_neither:
+            widths = [1] * offset + np.diff(flat.firsts).tolist() + [1] * after
+        elif keeps and len(flat.labels) and (offset or after):
+            widths = [1] * offset + [0] * (len(flat.firsts) - 1) + [1] * after
+        else:
+            continue
+        nodes = list(map(max, nodes, widths))
+    if any(nodes):
+        arcs = [count * size for count, size in zip(nodes, sizes, strict=True)]
+        cure = (
+            "a complement has an arc for every value, so write a - b or use smaller domains"
+            if keeps_neither
+            else "an operand allows every value of a variable that it lacks, and each takes an "
+            "arc, so first intersect it with the values that you mean"
+        )
+        require_room(sum(arcs), max(arcs), cure)

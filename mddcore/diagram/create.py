@@ -1,49 +1,70 @@
-"""Creation from tuples and from an automaton. Arguments are taken as valid."""
+"""Creation from tuples or from layers. Arguments are taken as valid."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mddcore.diagram.preduce import preduce
+from mddcore.diagram.loose import Loose
+from mddcore.diagram.reduction import reduce
 from mddcore.diagram.trim import trim
-from mddcore.layer import NIL, Ints, Layer, from_degrees, width
+from mddcore.flat import Flat
+from mddcore.layer import Layer
+from mddcore.machine import require_room
 
 
-def from_columns(columns: Iterable[NDArray[np.integer]]) -> list[Layer]:
-    """The reduced diagram of a table, read a column at a time. Rows may repeat, in any order."""
-    layers, leaves = trie(columns)
-    return preduce(layers, np.zeros(leaves, np.int32))
+def from_rows(rows: NDArray[np.integer]) -> Flat:
+    """The reduced diagram of a table. Rows may repeat, in any order."""
+    values = int(rows.max(initial=0)) + 1
+    return reduce(trie(rows, values), values)
 
 
-def trie(columns: Iterable[NDArray[np.integer]]) -> tuple[list[Layer], int]:
-    """The prefix tree of a table, in canonical order, and the number of its leaves."""
-    layers: list[Layer] = []
-    nodes = 1
-    for column in columns:
-        if not layers:
-            rows, parents = np.arange(len(column)), np.zeros(len(column), np.int64)
-        arcs = parents << 32 | column[rows]
-        # Rows are already grouped by parent; once the groups are small, merging runs is linear.
-        order = np.argsort(arcs, kind="stable" if 4 * nodes > len(rows) else None)
-        rows, arcs = rows[order], arcs[order]
-        is_new = np.ones(len(arcs), np.bool_)
-        np.not_equal(arcs[1:], arcs[:-1], out=is_new[1:])
-        arcs = arcs[is_new]
-        degrees = np.bincount(arcs >> 32, minlength=nodes)
-        layers.append(from_degrees(degrees, arcs & 0xFFFFFFFF, np.arange(len(arcs))))
-        parents, nodes = np.cumsum(is_new) - 1, len(arcs)
-    return layers, nodes
+def trie(rows: NDArray[np.integer], values: int) -> Flat:
+    """The prefix tree of a table of numbers below `values`, its leaves joined in the terminal."""
+    count, variables = rows.shape
+    columns = np.ascontiguousarray(rows.take(_sorting_order(rows, values), axis=0).T, np.int32)
+    # Whether a row's prefix of each length differs from the row's before it.
+    is_new = np.zeros((variables + 1, count), np.bool_)
+    is_new[0, :1] = is_new[1, :1] = True
+    np.not_equal(columns[:, 1:], columns[:, :-1], out=is_new[1:, 1:])
+    for length in range(1, variables):
+        is_new[length + 1] |= is_new[length]
+    arcs = np.flatnonzero(is_new[1:])
+    offsets = np.append(np.flatnonzero(is_new.take(arcs)) if count else 0, len(arcs))
+    # Every node but the root has one arc into it, and they come in the same order.
+    bounds = arcs.searchsorted(np.arange(variables + 1) * count)
+    targets = np.arange(len(arcs), dtype=np.int32)
+    targets -= np.repeat(bounds[:-1].astype(np.int32), np.diff(bounds))
+    targets[bounds[-2] :] = 0
+    return Flat(np.append(0, bounds[:-1] + 1), offsets, columns.take(arcs), targets)
 
 
-def from_transitions(tables: Sequence[Layer], start: int, accepting: Ints | None) -> list[Layer]:
-    """The reduced diagram of an automaton, given each variable's transitions as a layer of states.
+def _sorting_order(rows: NDArray[np.integer], values: int) -> NDArray[np.intp]:
+    """Sort by as many columns at a time as fit in a key, after the rank by the earlier ones."""
+    bits = max((values - 1).bit_length(), 1)
+    keys, done = np.zeros(len(rows), np.int64), 0
+    while done < rows.shape[1]:
+        ranks = np.unique(keys, return_inverse=True)[1] if done else keys
+        columns = rows[:, done : done + (63 - int(ranks.max(initial=0)).bit_length()) // bits]
+        shifts = bits * np.arange(columns.shape[1])[::-1]
+        keys = ranks << bits * len(shifts) | columns @ (1 << shifts)
+        done += len(shifts)
+    return keys.argsort()
 
-    With `accepting` as None, every state accepts.
-    """
-    layers = list(tables)
-    states = width(layers[0])
-    ends = np.full(states, NIL, np.int32)
-    ends[slice(None) if accepting is None else accepting] = 0
-    reached = trim(layers, start, states)
-    return preduce(layers, ends[reached])
+
+def from_layers(layers: list[Layer], values: int) -> Flat:
+    """The reduced diagram of layers with labels below `values`. Empties `layers`, to free them."""
+    loose = []
+    while layers:
+        offsets, labels, targets = layers.pop()
+        bounds = offsets.astype(np.int64)
+        loose.append(Loose(bounds[:-1], bounds[1:], labels.copy(), targets.copy()))
+    loose.reverse()
+    return reduce(trim(loose), values)
+
+
+def universal(domain_sizes: Sequence[int]) -> Flat:
+    require_room(sum(domain_sizes), max(domain_sizes))
+    labels = np.concatenate([np.arange(size, dtype=np.int32) for size in domain_sizes])
+    firsts = np.arange(len(domain_sizes) + 1)
+    return Flat(firsts, np.cumsum([0, *domain_sizes]), labels, np.zeros_like(labels))

@@ -7,10 +7,10 @@ from typing import TypeVar
 import numpy as np
 
 from mddcore.arguments import integer
-from mddcore.diagram.preduce import preduce
-from mddcore.diagram.trim import trim
+from mddcore.diagram.create import from_layers
 from mddcore.errors import MDDError
-from mddcore.layer import NIL, Layer, from_degrees
+from mddcore.flat import Flat
+from mddcore.layer import from_degrees
 from mddcore.machine import require_room
 
 State = TypeVar("State", bound=Hashable)
@@ -24,7 +24,7 @@ def from_pattern(
     start: State,
     accepts: Callable[[State], bool] | None,
     domain_sizes: Sequence[int],
-) -> list[Layer]:
+) -> Flat:
     """The reduced diagram of the value sequences that lead from `start` to an accepted state."""
     _require_hashable(start)
     layers = []
@@ -43,8 +43,11 @@ def from_pattern(
         layers.append(from_degrees(np.asarray(degrees), np.asarray(labels), np.asarray(targets)))
         built += len(labels)
         states = following
-    ends = [0 if accepts is None or accepts(state) else NIL for state in states]
-    return preduce(layers, np.array(ends, np.int32))
+    offsets, values, ends = layers.pop()
+    kept = np.array([accepts is None or bool(accepts(state)) for state in states], np.bool_)[ends]
+    before = np.append(0, kept.cumsum())
+    layers.append(from_degrees(np.diff(before[offsets]), values[kept], np.zeros(before[-1], int)))
+    return from_layers(layers, max(domain_sizes))
 
 
 def _arcs(
@@ -82,7 +85,7 @@ def _require_hashable(state: object) -> None:
 
 def from_knapsack(
     weights: Sequence[int], low: int | None, high: int | None, domain_sizes: Sequence[int]
-) -> list[Layer]:
+) -> Flat:
     """The reduced diagram of `low <= sum(weight * value) <= high`. A state is the sum so far.
 
     A state gets only the values that leave the bounds within reach, and the states that can no
@@ -121,5 +124,4 @@ def from_knapsack(
         sums, targets = np.unique(reached, return_inverse=True)
         layers.append(from_degrees(degrees, labels, targets))
     # Every sum that survives the last layer is within the bounds, and so they are one state.
-    trim(layers)
-    return preduce(layers)
+    return from_layers(layers, max(domain_sizes))

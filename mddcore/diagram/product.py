@@ -1,8 +1,7 @@
-"""One layer of the product of two diagrams: the inner loops of `apply`.
+"""The arcs of one layer of the product of two diagrams: the inner loop of `apply`.
 
 A node of the product is a pair of nodes, one from each operand, of which either may be NIL. The
-pair (NIL, NIL) is the paper's wild-card node. An operand that does not constrain the variable
-has the layer FREE: one node, with no stored arc, from which every value leads to node 0.
+pair (NIL, NIL) is the paper's wild-card node.
 """
 
 from typing import NamedTuple
@@ -10,126 +9,118 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mddcore.compiling import allocating_kernel
-from mddcore.diagram.preduce import HALF, SPREAD
-from mddcore.layer import MAX_INT, NIL, Ints, Layer, Longs, frozen, unsigned, width
-from mddcore.machine import in_parallel, require_room
+from mddcore.compiling import inlined, kernel, wide
+from mddcore.diagram.driving import driver, threaded
+from mddcore.diagram.loose import Loose
+from mddcore.diagram.pairs import Pairs
+from mddcore.diagram.prefetch import prefetch
+from mddcore.layer import MAX_INT, NIL, Ints, Longs, unsigned
 
 # Whether to create an arc, by [the left operand has one, the right operand has one].
 Rule = NDArray[np.bool_]
 
-FREE = frozen(np.zeros(2, np.int32), np.empty(0, np.int32), np.empty(0, np.int32))
-
 # Filling an index costs a few cycles a value, and galloping without one a hundred an arc.
 INDEX_VALUES_PER_ARC = 16
+# How many nodes ahead to ask memory for arcs.
+AHEAD = 8
 
 
-class Pairs(NamedTuple):
-    lefts: Ints
-    rights: Ints
+class Side(NamedTuple):
+    """An operand's layer. A free one lacks the variable, and every value leads to node 0."""
+
+    layer: Loose
+    is_free: bool
 
 
-def expand(
-    nodes: Pairs, left: Layer, right: Layer, rule: Rule, domain_size: int, built: int, is_last: bool
-) -> tuple[Ints, Ints, Pairs]:
-    """The offsets, labels and target pairs of the arcs that `rule` gives to `nodes`.
+class Step(NamedTuple):
+    """What decides the arcs of one layer."""
 
-    `built` counts the arcs that the layers above already hold in memory. The last layer needs only
-    the right node of each pair, so one array stands for both and is left holding that.
+    nodes: Pairs
+    left: Side
+    right: Side
+    rule: Rule
+    domain_size: int
+
+
+@driver
+def expand(step: Step, begins: Longs, is_last: bool) -> tuple[Loose, Ints]:
+    """The layer, in the room that `make_room` gave it, and the left node of each arc's pair.
+
+    The targets are the right nodes. The last layer needs no more, so one array stands for both.
     """
-    free = left is FREE, right is FREE
-    room = np.zeros(len(nodes.lefts) + 1, np.int64)
-    _bound(*nodes, left.offsets, right.offsets, *free, rule, domain_size, room)
-    most = int(room[-1])
-    require_room(built + most, most)
-
-    offsets = np.zeros(len(room), np.int32)
-    arcs = [np.empty(most, np.int32) for _ in range(2 if is_last else 3)]
-    labels, lefts, rights = arcs[0], arcs[1], arcs[-1]
-    indexes = _index(left, domain_size, most), _index(right, domain_size, most)
-    operands = (*nodes, *left, *right, *indexes, *free)
-    runs = in_parallel(
-        _combine, room, *operands, rule, domain_size, room, offsets, labels, lefts, rights
-    )
-    # Each thread wrote from the start of its own room, which leaves gaps to close.
-    for first, last in runs[1:]:
-        gap = room[first] - offsets[first]
-        if gap and first < last:
-            for array in arcs:
-                array[offsets[first] : offsets[last] - gap] = array[room[first] : offsets[last]]
-            offsets[first + 1 : last + 1] -= gap
-    end = offsets[-1]
-    return offsets, labels[:end], Pairs(lefts[:end], rights[:end])
+    nodes, most = len(begins) - 1, begins[-1]
+    labels, rights = np.empty(most, np.int32), np.empty(most, np.int32)
+    layer = Loose(begins[:nodes], np.empty(nodes, np.int64), labels, rights)
+    lefts = rights if is_last else np.empty(most, np.int32)
+    top, pairs = wide(0), Pairs(lefts, rights)
+    _combine(top, nodes, layer.begins, layer.stops, labels, pairs, step, _index(step, most))
+    return layer, lefts
 
 
-def number_pairs(arcs: Pairs, left_width: int, right_width: int) -> tuple[Ints, Pairs]:
-    """Number the distinct pairs as they first occur. Returns each arc's number, and the pairs.
-
-    The numbers overwrite `arcs.rights`.
-    """
-    total = len(arcs.lefts)
-    capacity = min(total, 2 * (left_width + right_width + 2))
-    pairs = Pairs(np.empty(0, np.int32), np.empty(0, np.int32))
-    done = 0
-    while done < total:
-        known, pairs = pairs, Pairs(np.empty(capacity, np.int32), np.empty(capacity, np.int32))
-        tables = (
-            np.zeros(left_width + 1, np.int32),
-            np.zeros(right_width + 1, np.int32),
-            np.zeros(1 << (capacity * 3 // 2).bit_length(), np.int32),
-        )
-        # Numbering the known pairs again enters them in the larger tables.
-        _, count = _number(0, 0, *known, *tables, *pairs)
-        done, count = _number(done, count, *arcs, *tables, *pairs)
-        pairs = Pairs(pairs.lefts[:count], pairs.rights[:count])
-        capacity = min(total, 4 * capacity)
-    return arcs.rights, pairs
+@driver
+def _index(step: Step, work: int) -> Ints:
+    """The target for each value of a lone right node, if only the left's values can be kept."""
+    is_lone = len(step.right.layer.begins) == 1 and not (step.left.is_free or step.right.is_free)
+    is_sought = is_lone and not (step.rule[0, 0] or step.rule[0, 1])
+    repays = is_sought and step.domain_size <= INDEX_VALUES_PER_ARC * work
+    index = np.full(step.domain_size if repays else 0, NIL, np.int32)
+    if repays:
+        begins, stops, labels, targets = step.right.layer
+        _scatter(labels[begins[0] : stops[0]], targets[begins[0] : stops[0]], index)
+    return index
 
 
-def _index(layer: Layer, domain_size: int, work: int) -> Ints:
-    """For a lone node that many others meet, the first arc from each value on; else nothing."""
-    if width(layer) != 1 or layer is FREE or domain_size > INDEX_VALUES_PER_ARC * work:
-        return np.empty(0, np.int32)
-    steps = np.zeros(domain_size + 1, np.int32)
-    steps[1:][layer.labels] = 1
-    return np.cumsum(steps, out=steps)
+@kernel
+def _scatter(labels: Ints, targets: Ints, index: Ints) -> None:
+    for arc in range(len(labels)):
+        index[unsigned(labels[arc])] = targets[arc]
 
 
-@allocating_kernel
-def _bound(
-    lefts: Ints,
-    rights: Ints,
-    left_offsets: Ints,
-    right_offsets: Ints,
-    left_is_free: bool,
-    right_is_free: bool,
-    rule: Rule,
-    domain_size: int,
-    room: Longs,
-) -> None:
-    """Accumulate the most arcs that each node can get."""
-    for node in range(len(lefts)):
-        left, right = lefts[node], rights[node]
-        left_degree = 0 if left == NIL else left_offsets[left + 1] - left_offsets[left]
-        right_degree = 0 if right == NIL else right_offsets[right + 1] - right_offsets[right]
-        left_has_all = 1 if left_is_free and left != NIL else 0
-        right_has_all = 1 if right_is_free and right != NIL else 0
+@inlined
+def _arcs_of(side: Side, node: int) -> tuple[int, int, int]:
+    """Where a node's stored arcs begin and stop, and 1 if it has every value instead."""
+    if node == NIL or side.is_free:
+        return 0, 0, int(node != NIL)
+    return side.layer.begins[unsigned(node)], side.layer.stops[unsigned(node)], 0
+
+
+@inlined
+def _expect(side: Side, nodes: Ints, place: int) -> None:
+    """Ask for what later nodes will read, since a node of few arcs is mostly waiting."""
+    begins, stops, labels, targets = side.layer
+    if place + 2 * AHEAD < len(nodes) and len(begins):
+        sooner, later = nodes[unsigned(place + AHEAD)], nodes[unsigned(place + 2 * AHEAD)]
+        prefetch(begins, later)
+        prefetch(stops, later)
+        arc = begins[unsigned(max(sooner, 0))]
+        prefetch(labels, arc)
+        prefetch(targets, arc)
+
+
+@kernel
+def make_room(step: Step, begins: Longs) -> int:
+    """Accumulate the most arcs that each node can get, and return their sum."""
+    rule = step.rule
+    begins[0] = total = 0
+    for node in range(len(begins) - 1):
+        left, left_end, left_has_all = _arcs_of(step.left, step.nodes.lefts[node])
+        right, right_end, right_has_all = _arcs_of(step.right, step.nodes.rights[node])
+        left_degree, right_degree = left_end - left, right_end - right
         most = min(left_degree, right_degree)
         if rule[1, right_has_all]:
             most = left_degree
         if rule[left_has_all, 1]:
             most = right_degree + (left_degree if rule[1, right_has_all] else 0)
-        if rule[left_has_all, right_has_all] or most > domain_size:
-            most = domain_size
-        room[node + 1] = room[node] + most
+        if rule[left_has_all, right_has_all] or most > step.domain_size:
+            most = step.domain_size
+        total += most
+        begins[node + 1] = total
+    return total
 
 
-@allocating_kernel
+@inlined
 def _gallop(labels: Ints, low: int, end: int, value: int) -> int:
-    """The first arc of `low:end` whose label is at least `value`, in time log(distance).
-
-    It is one loop because numba would count references to `labels` around two.
-    """
+    """The first arc of `low:end` whose label is at least `value`, in time log(distance)."""
     step = 1
     while low < end:
         probe = min(low + step - 1, (low + end) >> 1)
@@ -140,52 +131,50 @@ def _gallop(labels: Ints, low: int, end: int, value: int) -> int:
     return low
 
 
-@allocating_kernel
+@threaded
 def _combine(
     first: int,
     last: int,
-    lefts: Ints,
-    rights: Ints,
-    left_offsets: Ints,
-    left_labels: Ints,
-    left_targets: Ints,
-    right_offsets: Ints,
-    right_labels: Ints,
-    right_targets: Ints,
-    left_index: Ints,
-    right_index: Ints,
-    left_is_free: bool,
-    right_is_free: bool,
-    rule: Rule,
-    domain_size: int,
-    room: Longs,
-    offsets: Ints,
+    begins: Longs,
+    stops: Longs,
     labels: Ints,
-    new_lefts: Ints,
-    new_rights: Ints,
-) -> tuple[int, int]:
+    pairs: Pairs,
+    step: Step,
+    index: Ints,
+) -> None:
     """Merge the two lists of arcs of each node, skipping the values that the rule cannot keep.
 
     An arc's right node is written after its left, because they may go to the same array.
     """
-    new = room[first]
+    _, _, left_labels, left_targets = step.left.layer
+    _, _, right_labels, right_targets = step.right.layer
+    new_lefts, new_rights = pairs
+    rule, domain_size = step.rule, step.domain_size
+    new = begins[first] if first < last else 0
     keeps_both = rule[1, 1]
     for node in range(first, last):
-        left = left_end = right = right_end = 0
-        left_has_all = right_has_all = 0
-        if lefts[node] != NIL:
-            left, left_end = left_offsets[lefts[node]], left_offsets[lefts[node] + 1]
-            left_has_all = 1 if left_is_free else 0
-        if rights[node] != NIL:
-            right, right_end = right_offsets[rights[node]], right_offsets[rights[node] + 1]
-            right_has_all = 1 if right_is_free else 0
+        _expect(step.left, step.nodes.lefts, node)
+        _expect(step.right, step.nodes.rights, node)
+        left, left_end, left_has_all = _arcs_of(step.left, step.nodes.lefts[unsigned(node)])
+        right, right_end, right_has_all = _arcs_of(step.right, step.nodes.rights[unsigned(node)])
+        begins[unsigned(node)] = new
         # What the rule says of a value that is stored on one side alone, or on neither.
         keeps_left = rule[1, right_has_all]
         keeps_right = rule[left_has_all, 1]
         keeps_neither = rule[left_has_all, right_has_all]
 
         value = 0
-        while True:
+        if len(index) and right < right_end:
+            for arc in range(left, left_end):
+                label = left_labels[unsigned(arc)]
+                found = index[unsigned(label)]
+                if keeps_left if found == NIL else keeps_both:
+                    labels[unsigned(new)] = label
+                    new_lefts[unsigned(new)] = left_targets[unsigned(arc)]
+                    new_rights[unsigned(new)] = found
+                    new += 1
+            value = domain_size
+        while value < domain_size:
             if keeps_both and not keeps_neither:
                 # Operands often agree for a long run, which this loop takes with fewer tests.
                 run, longest = 0, min(left_end - left, right_end - right)
@@ -211,16 +200,10 @@ def _combine(
             if value >= domain_size:
                 break
             if left_label < value:
-                if len(left_index):
-                    left = left_index[value]
-                else:
-                    left = _gallop(left_labels, left + 1, left_end, value)
+                left = _gallop(left_labels, left + 1, left_end, value)
                 continue
             if right_label < value:
-                if len(right_index):
-                    right = right_index[value]
-                else:
-                    right = _gallop(right_labels, right + 1, right_end, value)
+                right = _gallop(right_labels, right + 1, right_end, value)
                 continue
 
             left_target = 0 if left_has_all else NIL
@@ -239,52 +222,4 @@ def _combine(
                 new_rights[unsigned(new)] = right_target
                 new += 1
             value += 1
-        offsets[node + 1] = new
-    return first, last
-
-
-@allocating_kernel
-def _number(
-    first: int,
-    count: int,
-    lefts: Ints,
-    rights: Ints,
-    by_left: Ints,
-    by_right: Ints,
-    by_hash: Ints,
-    pair_lefts: Ints,
-    pair_rights: Ints,
-) -> tuple[int, int]:
-    """Number arcs from `first` until the pairs are full. Returns the arcs and the pairs done.
-
-    One node of a pair usually decides the other, so a pair is entered under its right node, or
-    else its left, and is hashed only when both are taken. An entry is a number plus one.
-    """
-    mask = len(by_hash) - 1
-    for arc in range(first, len(lefts)):
-        left, right = lefts[unsigned(arc)], rights[unsigned(arc)]
-        pair = by_right[unsigned(right + 1)] - 1
-        if pair == NIL:
-            by_right[right + 1] = count + 1
-        elif pair_lefts[unsigned(pair)] != left:
-            pair = by_left[left + 1] - 1
-            if pair == NIL:
-                by_left[left + 1] = count + 1
-            elif pair_rights[pair] != right:
-                key = unsigned(left + 1) << HALF | unsigned(right + 1)
-                key = (key ^ key * SPREAD >> HALF) * SPREAD
-                slot = np.int64(key >> HALF) & mask
-                pair = by_hash[slot] - 1
-                while pair != NIL and (pair_lefts[pair] != left or pair_rights[pair] != right):
-                    slot = (slot + 1) & mask
-                    pair = by_hash[slot] - 1
-                if pair == NIL:
-                    by_hash[slot] = count + 1
-        if pair == NIL:
-            if count == len(pair_lefts):
-                return arc, count
-            pair_lefts[count], pair_rights[count] = left, right
-            pair = count
-            count += 1
-        rights[unsigned(arc)] = pair
-    return len(lefts), count
+        stops[unsigned(node)] = new

@@ -6,129 +6,86 @@ diagrams of one set have identical arrays. Everything here costs by the arcs it 
 """
 
 from collections.abc import Sequence
-from weakref import ref
 
 import numpy as np
 
-from mddcore.compiling import allocating_kernel
-from mddcore.layer import NIL, Flags, Ints, Layer, frozen, unsigned, width
-from mddcore.machine import in_parallel
+from mddcore.compiling import kernel
+from mddcore.diagram.loose import Loose, allot, arc_count, fill
+from mddcore.flat import Flat
+from mddcore.layer import NIL, Ints, Longs, unsigned
 
 
-def trim(layers: list[Layer], root: int = 0, ends: int = 1) -> Ints:
-    """Replace each layer by its part under `root`, freeing the old one before the next is made.
-
-    The last layer's targets are below `ends`. Returns the old number of each that is reached.
-    """
-    nodes = np.array([root], np.int32)
-    for depth in range(len(layers)):
-        below = width(layers[depth + 1]) if depth + 1 < len(layers) else ends
-        layer = layers[depth]
-        offsets = np.zeros(len(nodes) + 1, np.int32)
-        numbers, reached = np.empty(below, np.int32), np.empty(below, np.int32)
-        count = _discover(layer.offsets, layer.targets, nodes, offsets, numbers, reached)
-        layers[depth] = select(layer, nodes, offsets, numbers)
-        nodes = reached[:count]
-    return nodes
+def trim(layers: list[Loose]) -> Flat:
+    """The part under the root. Empties `layers` as it goes, so that only one is held twice."""
+    nodes = np.zeros(1, np.int32)
+    renamings = []
+    for depth, (begins, stops, labels, targets) in enumerate(layers):
+        layers[depth] = Loose(begins[nodes], stops[nodes], labels, targets)
+        below = len(layers[depth + 1].begins) if depth + 1 < len(layers) else 0
+        numbers, reached = np.full(below, NIL, np.int32), np.empty(below, np.int32)
+        nodes = reached[: _discover(layers[depth], numbers, reached)]
+        renamings.append(numbers)
+    flat = allot(layers)
+    for depth in reversed(range(len(layers))):
+        fill(flat, depth, layers.pop(), renamings.pop())
+    return flat
 
 
 class Census:
-    """The swept sizes of a diagram that grows at the top, found without sweeping it.
+    """The trimmed sizes of a diagram that grows at the top, found without trimming it.
 
-    A layer kept from the last count can only have lost nodes since. If it lost none, neither did
-    the layers below it, so a count visits little more than what is new.
+    It counts the arcs into each node of the shared layers. A node that loses its last is gone for
+    good, and takes its own arcs out of the counts below. So a step reads little but what is new.
     """
 
     def __init__(self) -> None:
-        # Weak, so that counting a layer does not keep it in memory.
-        self._seen: list[ref[Ints]] = []
-        self._sizes: list[tuple[int, int]] = []
+        self._arcs_into: list[Ints] = []
+        self._nodes = self._arcs = 0
 
-    def size(self, layers: Sequence[Layer]) -> tuple[int, int]:
-        """Nodes and arcs. The layers above those kept from the last count are all reachable."""
-        kept = 0
-        while kept < len(self._seen) and layers[-1 - kept].targets is self._seen[-1 - kept]():
-            kept += 1
-        new = len(layers) - kept
-        sizes = [(width(layer), len(layer.labels)) for layer in layers[:new]]
-        sizes += self._sizes[len(self._sizes) - kept :]
-        reached = np.ones(width(layers[new - 1]), np.bool_)
-        for depth in range(new, len(layers)):
-            above, layer = layers[depth - 1], layers[depth]
-            sources, reached = reached, np.zeros(width(layer), np.bool_)
-            in_parallel(_mark, above.offsets, above.offsets, above.targets, sources, reached)
-            nodes = int(np.count_nonzero(reached))
-            if nodes == sizes[depth][0]:
+    def size(self, layers: Sequence[Loose], shared: int = 0) -> tuple[int, int]:
+        """Nodes and arcs. The last `shared` layers, one more at each call, are the last call's."""
+        new = layers[: len(layers) - shared]
+        if shared:
+            self._share(new[-1], layers[len(new) :])
+        nodes = sum(len(layer.begins) for layer in new)
+        return nodes + self._nodes + 1, sum(map(arc_count, new)) + self._arcs
+
+    def _share(self, above: Loose, shared: Sequence[Loose]) -> None:
+        arcs_into = np.zeros(len(shared[0].begins), np.int32)
+        _tally(above.begins, above.stops, above.targets, 1, arcs_into)
+        self._nodes += len(arcs_into)
+        self._arcs += arc_count(shared[0])
+        lost = np.flatnonzero(arcs_into == 0)
+        for layer, below in zip(shared, [*self._arcs_into, None], strict=True):
+            begins, stops = layer.begins[lost], layer.stops[lost]
+            self._nodes -= len(lost)
+            self._arcs -= int((stops - begins).sum())
+            if below is None or not len(lost):
                 break
-            sizes[depth] = nodes, int((np.diff(layer.offsets) * reached).sum())
-        self._seen, self._sizes = [ref(layer.targets) for layer in layers], sizes
-        return sum(nodes for nodes, _ in sizes) + 1, sum(arcs for _, arcs in sizes)
+            was_reached = below > 0
+            _tally(begins, stops, layer.targets, -1, below)
+            lost = np.flatnonzero(was_reached & (below == 0))
+        self._arcs_into.insert(0, arcs_into)
 
 
-def select(layer: Layer, nodes: Ints, offsets: Ints, numbers: Ints) -> Layer:
-    """The layer of just `nodes`, at `offsets`, with each target `y` renamed `numbers[y]`.
-
-    Arcs whose target is renamed NIL are dropped.
-    """
-    labels = np.empty(offsets[-1], np.int32)
-    targets = np.empty(offsets[-1], np.int32)
-    in_parallel(_copy_nodes, offsets, *layer, nodes, numbers, offsets, labels, targets)
-    return frozen(offsets, labels, targets)
+@kernel
+def _tally(begins: Longs, stops: Longs, targets: Ints, step: int, arcs_into: Ints) -> None:
+    for node in range(len(begins)):
+        for arc in range(begins[node], stops[node]):
+            arcs_into[unsigned(targets[unsigned(arc)])] += step
 
 
-@allocating_kernel
-def _mark(
-    first: int, last: int, offsets: Ints, targets: Ints, sources: Flags, reached: Flags
-) -> None:
-    """Threads may mark the same node, and all write the same thing."""
-    for node in range(first, last):
-        if sources[unsigned(node)]:
-            for arc in range(offsets[unsigned(node)], offsets[unsigned(node + 1)]):
-                # Writing only once keeps the cores from passing a cache line to and fro.
-                if not reached[unsigned(targets[unsigned(arc)])]:
-                    reached[unsigned(targets[unsigned(arc)])] = True
-
-
-@allocating_kernel
-def _discover(
-    offsets: Ints, targets: Ints, nodes: Ints, new_offsets: Ints, numbers: Ints, reached: Ints
-) -> int:
-    for target in range(len(numbers)):
-        numbers[target] = NIL
+@kernel
+def _discover(layer: Loose, numbers: Ints, reached: Ints) -> int:
+    """Number the targets as they first occur, list them in `reached`, and count them."""
     count = 0
-    for place in range(len(nodes)):
-        begin, end = offsets[nodes[place]], offsets[nodes[place] + 1]
-        new_offsets[place + 1] = new_offsets[place] + end - begin
+    for node in range(len(layer.begins)):
         if count == len(numbers):
-            continue
-        for arc in range(begin, end):
-            target = targets[unsigned(arc)]
+            break
+        for arc in range(layer.begins[node], layer.stops[node]):
+            target = layer.targets[unsigned(arc)]
             if numbers[unsigned(target)] == NIL:
-                numbers[target] = count
-                reached[count] = target
+                numbers[unsigned(target)] = count
+                reached[unsigned(count)] = target
                 count += 1
     return count
-
-
-@allocating_kernel
-def _copy_nodes(
-    first: int,
-    last: int,
-    offsets: Ints,
-    labels: Ints,
-    targets: Ints,
-    nodes: Ints,
-    numbers: Ints,
-    new_offsets: Ints,
-    new_labels: Ints,
-    new_targets: Ints,
-) -> None:
-    new = new_offsets[first]
-    for place in range(first, last):
-        node = nodes[unsigned(place)]
-        for arc in range(offsets[unsigned(node)], offsets[unsigned(node + 1)]):
-            target = numbers[unsigned(targets[unsigned(arc)])]
-            if target != NIL:
-                new_labels[unsigned(new)] = labels[unsigned(arc)]
-                new_targets[unsigned(new)] = target
-                new += 1

@@ -13,53 +13,60 @@ from collections.abc import Callable
 import numpy as np
 
 from mddcore.diagram.apply import Operand, Operator, apply
-from mddcore.diagram.create import from_columns, from_transitions
+from mddcore.diagram.create import trie
+from mddcore.diagram.loose import Loose
+from mddcore.diagram.reduction import detach, reduce_layers
 from mddcore.diagram.trim import Census, trim
-from mddcore.layer import Layer, Stage, from_degrees
+from mddcore.flat import Flat
+from mddcore.layer import Stage
 from mddcore.phrases.walks import Walks
 
 
 def chain(
     walks: Walks, variables: int, window: int, on_stage: Callable[[Stage], None] | None = None
-) -> tuple[tuple[Layer, ...], list[Stage]]:
+) -> tuple[Flat, list[Stage]]:
     """The reduced diagram of `variables` linked labels, no `window` of them a run of the walks.
 
     Also returns the stages, each of which goes to `on_stage` as it ends. When no window fits in
     the variables, `markov` is the result and the only stage.
     """
     log = _Log(on_stage)
-    labels = len(walks.leaves)
+    sizes = [len(walks.leaves)] * variables
     markov = log.record("markov", linked_runs(walks, min(window, variables)))
     if variables < window:
-        return tuple(markov), log.stages
+        return trim(markov), log.stages
     copies = log.record("copies", corpus_runs(walks, window))
-    allowed = apply(Operator.DIFFERENCE, Operand(markov), Operand(copies), [labels] * window)
+    allowed, _ = apply(Operator.DIFFERENCE, Operand(markov), Operand(copies), sizes=sizes[:window])
     final = log.record("allowed", allowed)
     del markov, copies
 
-    for step in range(1, variables - window + 1):
-        domain_sizes = [labels] * (window + step)
-        final = apply(Operator.INTERSECTION, Operand(allowed), Operand(final, 1), domain_sizes)
-        if len(final) == variables:
-            trim(final)
-        log.record(f"intersection {step}", final)
-    return tuple(final), log.stages
+    for length in range(window + 1, variables + 1):
+        final, shared = apply(
+            Operator.INTERSECTION, Operand(allowed), Operand(final, 1), sizes=sizes[:length]
+        )
+        log.record(f"intersection {length - window}", final, shared)
+    del allowed
+    return trim(final), log.stages
 
 
-def linked_runs(walks: Walks, variables: int) -> list[Layer]:
-    """Every sequence of linked labels: an automaton of the contexts, and a start that has all."""
+def linked_runs(walks: Walks, variables: int) -> list[Loose]:
+    """Every sequence of linked labels: a root that has them all, then layers of the contexts."""
     labels = np.arange(len(walks.leaves), dtype=np.int32)
     contexts = int(max(walks.leaves.max(initial=0), walks.enters.max(initial=0))) + 1
-    degrees = np.append(np.bincount(walks.leaves, minlength=contexts), len(labels))
-    table = from_degrees(degrees, np.tile(labels, 2), np.tile(walks.enters, 2))
-    return from_transitions([table] * variables, start=contexts, accepting=None)
+    offsets = np.append(0, np.cumsum(np.bincount(walks.leaves, minlength=contexts)))
+    by_context = Loose(offsets[:-1], offsets[1:], labels, walks.enters.astype(np.int32))
+    layers = [by_context._replace(begins=offsets[:1], stops=offsets[-1:])]
+    layers += [by_context] * (variables - 1)
+    layers[-1] = layers[-1]._replace(targets=np.zeros_like(labels))
+    return reduce_layers(detach(trim(layers)), len(labels))
 
 
-def corpus_runs(walks: Walks, window: int) -> list[Layer]:
+def corpus_runs(walks: Walks, window: int) -> list[Loose]:
     """Every run of `window` labels within one walk."""
     breaks = np.append(0, np.cumsum(walks.labels < 0))
     starts = np.flatnonzero(breaks[window:] == breaks[:-window])
-    return from_columns(walks.labels[starts + place] for place in range(window))
+    runs, labels = walks.labels[starts[:, None] + np.arange(window)], len(walks.leaves)
+    return reduce_layers(detach(trie(runs, labels)), labels)
 
 
 class _Log:
@@ -71,8 +78,8 @@ class _Log:
         self._census = Census()
         self._began = time.perf_counter()
 
-    def record(self, name: str, layers: list[Layer]) -> list[Layer]:
-        nodes, arcs = self._census.size(layers)
+    def record(self, name: str, layers: list[Loose], shared: int = 0) -> list[Loose]:
+        nodes, arcs = self._census.size(layers, shared)
         self.stages.append(Stage(name, time.perf_counter() - self._began, nodes, arcs))
         if self._on_stage:
             self._on_stage(self.stages[-1])

@@ -7,6 +7,7 @@ import numpy as np
 
 from mddcore.compiling import inlined, kernel
 from mddcore.errors import TooLarge
+from mddcore.flat import Flat
 from mddcore.layer import MAX_INT, Ints, Layer, Longs, size
 from mddcore.machine import memory
 from mddcore.solver.all_different import (
@@ -20,6 +21,8 @@ from mddcore.solver.domains import FAILED, PAUSED, STABLE, Domains, Records, is_
 from mddcore.solver.mdd4r import is_stale, mdd4r, trail_room
 
 DIAGRAM, ALL_DIFFERENT, LISTS_DIFFER = range(3)
+# A diagram and its scope.
+Constraint = tuple[Flat, Sequence[int]]
 
 # Elementary steps between returns to Python, where signals and the clock are heeded.
 WORK_SLICE = 1 << 19
@@ -70,19 +73,20 @@ class Network(NamedTuple):
 
 def make_network(
     initial: Sequence[Domain],
-    diagrams: Sequence[tuple[Sequence[Layer], Sequence[int]]],
+    diagrams: Sequence[Constraint],
     different: Sequence[tuple[int, Sequence[int]]] = (),
 ) -> Network:
-    """Queue the constraints `(layers, scope)` and `(kind, scope)`.
+    """Queue the constraints `(diagram, scope)` and `(kind, scope)`.
 
     If a variable is left with no value, the network must not be propagated.
     """
-    distinct = {id(layers): layers for layers, _ in diagrams}
-    numbers = {key: number for number, key in enumerate(distinct)}
-    uses = [(numbers[id(layers)], scope) for layers, scope in diagrams]
-    _require_memory(initial, list(distinct.values()), uses)
-    allowed = _allowed_values(initial, list(distinct.values()), uses)
-    arcs, nodes, cells = lay_out(list(distinct.values()), uses, len(initial))
+    flats = {id(flat): flat for flat, _ in diagrams}
+    distinct = [flat.layers() for flat in flats.values()]
+    numbers = {key: number for number, key in enumerate(flats)}
+    uses = [(numbers[id(flat)], scope) for flat, scope in diagrams]
+    _require_memory(initial, distinct, uses)
+    allowed = _allowed_values(initial, distinct, uses)
+    arcs, nodes, cells = lay_out(distinct, uses, len(initial))
     domains = make_domains(allowed, nodes, cells)
 
     kinds = [(DIAGRAM, scope) for _, scope in diagrams] + list(different)
@@ -130,7 +134,7 @@ def _require_memory(
         raise TooLarge(
             f"propagation needs {needed / 1e9:,.1f} GB for {all_arcs:,} arcs and {cells:,} nodes "
             f"and values; this machine has {memory() / 1e9:,.1f} GB, and the most nodes and values "
-            f"is {MAX_INT:,}. Use fewer or smaller diagrams, and number the values without gaps"
+            f"is {MAX_INT:,}. Use fewer or smaller diagrams and domains"
         )
 
 

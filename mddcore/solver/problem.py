@@ -11,17 +11,18 @@ import numpy as np
 
 from mddcore import arguments
 from mddcore.errors import MDDError
-from mddcore.layer import MAX_INT, Ints, Layer
+from mddcore.layer import MAX_INT, Ints
 from mddcore.mdd import MDD
 from mddcore.solver.network import (
     ALL_DIFFERENT,
     LISTS_DIFFER,
+    Constraint,
     Domain,
     Network,
     make_network,
     resumed,
 )
-from mddcore.solver.propagator import checked_values
+from mddcore.solver.numbering import Numbering, renumber
 from mddcore.solver.search import explore, start_search
 
 Order = Literal["adaptive", "input"]
@@ -74,7 +75,7 @@ class Problem:
         if not given:
             raise MDDError("give a list with a domain for each variable, and at least one")
         self._domains = [_domain(variable, domain) for variable, domain in enumerate(given)]
-        self._diagrams: list[tuple[Sequence[Layer], Sequence[int]]] = []
+        self._diagrams: list[Constraint] = []
         self._different: list[tuple[int, Sequence[int]]] = []
 
     def add(self, mdd: MDD, scope: Iterable[int] | None = None) -> None:
@@ -86,9 +87,9 @@ class Problem:
         if not isinstance(mdd, MDD):
             raise MDDError(f"a constraint is an MDD, not {type(mdd).__name__}; see MDD.from_tuples")
         variables = self._scope(mdd.variables if scope is None else scope)
-        if len(variables) != len(mdd.layers):
+        if len(variables) != len(mdd.variables):
             raise MDDError(
-                f"the scope has {len(variables)} variables and the diagram {len(mdd.layers)}; "
+                f"the scope has {len(variables)} variables and the diagram {len(mdd.variables)}; "
                 "give one variable for each of its layers"
             )
         for variable, size in zip(variables, mdd.domain_sizes, strict=True):
@@ -97,7 +98,7 @@ class Problem:
                     f"variable {variable} can be {self._domains[variable].size - 1}, outside the "
                     f"diagram's range({size}); enlarge that domain or narrow the variable's"
                 )
-        self._diagrams.append((mdd.layers, variables))
+        self._diagrams.append((mdd._flat, variables))
 
     def add_all_different(self, variables: Iterable[int] | Iterable[Iterable[int]]) -> None:
         """Require variables to take distinct values, or lists of variables distinct tuples."""
@@ -134,10 +135,12 @@ class Problem:
             raise MDDError(f"order must be 'adaptive' or 'input', not {order!r}")
         if seconds is not None and not (isinstance(seconds, Real) and seconds >= 0):
             raise MDDError(f"seconds must be a number, 0 or more, not {seconds!r}")
-        limit = NO_LIMIT if limit is None else min(_natural(limit, "limit"), NO_LIMIT)
-        seed = None if seed is None else _natural(seed, "seed")
-        network = make_network(self._domains, self._diagrams, self._different)
-        return Search(network, order, seed, limit, math.inf if seconds is None else seconds)
+        limit = NO_LIMIT if limit is None else min(arguments.natural(limit, "limit"), NO_LIMIT)
+        seed = None if seed is None else arguments.natural(seed, "seed")
+        numbering, domains, diagrams = renumber(self._domains, self._diagrams)
+        network = make_network(domains, diagrams, self._different)
+        seconds = math.inf if seconds is None else seconds
+        return Search(network, numbering, order, seed, limit, seconds)
 
     def solve(
         self, *, order: Order = "adaptive", seed: int | None = None, seconds: float | None = None
@@ -168,9 +171,15 @@ class Search:
     """
 
     def __init__(
-        self, network: Network, order: Order, seed: int | None, limit: int, seconds: float
+        self,
+        network: Network,
+        numbering: Numbering,
+        order: Order,
+        seed: int | None,
+        limit: int,
+        seconds: float,
     ) -> None:
-        self._network, self._limit = network, limit
+        self._network, self._numbering, self._limit = network, numbering, limit
         # A search for every solution walks a whole state anyway, so restarts would only add to it.
         self._state = start_search(network, order == "adaptive", limit < NO_LIMIT, seed)
         self._progress = self._state.progress[0]
@@ -200,7 +209,8 @@ class Search:
             if not self._advance(self._rows, min(self._given + ahead, self._limit)):
                 raise StopIteration
         self._given += 1
-        return tuple(self._rows[(self._given - 1) % len(self._rows)].tolist())
+        row = self._rows[(self._given - 1) % len(self._rows)]
+        return tuple(self._numbering.outward(row).tolist())
 
     def count(self) -> int:
         """Run to the end without keeping solutions, and return how many there were in all."""
@@ -228,15 +238,8 @@ def _domain(variable: int, given: int | Iterable[int]) -> Domain:
     if isinstance(given, range) and (given.start, given.step) == (0, 1):
         given = max(given.stop, 0)
     if isinstance(given, Iterable):
-        values = checked_values(given, MAX_INT, name)
+        values = arguments.values(given, MAX_INT, name)
         return Domain(int(values.max(initial=-1)) + 1, values)
-    if _natural(given, name) > MAX_INT:
+    if arguments.natural(given, name) > MAX_INT:
         raise MDDError(f"{name} has {given:,} values; the most is {MAX_INT:,}")
     return Domain(int(given))
-
-
-def _natural(given: int, name: str) -> int:
-    number = arguments.integer(given, name)
-    if number < 0:
-        raise MDDError(f"{name} must be 0 or more, not {number}")
-    return number

@@ -10,6 +10,7 @@ from mddcore.layer import Ints
 from mddcore.mdd import MDD
 from mddcore.solver.domains import PAUSED, STABLE, narrow, restore
 from mddcore.solver.network import Domain, make_network, propagate, resumed
+from mddcore.solver.numbering import renumber
 
 
 class MDD4R:
@@ -28,7 +29,8 @@ class MDD4R:
             raise MDDError(f"MDD4R takes an MDD, not {type(mdd).__name__}")
         self._variables, self._sizes = mdd.variables, mdd.domain_sizes
         initial = [Domain(size) for size in self._sizes]
-        self._network = make_network(initial, [(mdd.layers, range(len(initial)))])
+        self._numbering, domains, diagrams = renumber(initial, [(mdd._flat, range(len(initial)))])
+        self._network = make_network(domains, diagrams)
         self._saved: list[tuple[int, bool]] = []
         self._feasible = self._network.domains.cells[0] > 0 and self._propagate()
 
@@ -39,9 +41,9 @@ class MDD4R:
 
     def domain(self, variable: int) -> Ints:
         """The values that a variable can still take, in ascending order."""
-        place, domains = self._place(variable), self._network.domains
+        place, domains = arguments.place(variable, self._variables), self._network.domains
         size = domains.cells[place] if self._feasible else 0
-        return np.sort(domains.members[domains.starts[place] :][:size])
+        return self._numbering.outward(np.sort(domains.members[domains.starts[place] :][:size]))
 
     def remove(self, variable: int, values: Iterable[int]) -> bool:
         """Forbid these values of a variable, and return whether any tuple is left."""
@@ -62,17 +64,12 @@ class MDD4R:
         mark, self._feasible = self._saved.pop()
         restore(self._network.domains, mark)
 
-    def _place(self, variable: int) -> int:
-        if arguments.integer(variable, "the variable") not in self._variables:
-            raise MDDError(f"there is no variable {variable}; they are {self._variables}")
-        return int(variable) - self._variables.start
-
     def _narrow(self, variable: int, values: Iterable[int], keep: bool) -> bool:
-        place = self._place(variable)
-        listed = checked_values(values, self._sizes[place], f"the values of variable {variable}")
+        place = arguments.place(variable, self._variables)
+        listed = arguments.values(values, self._sizes[place], f"the values of variable {variable}")
         if self._feasible:
             self._network = resumed(self._network)
-            narrow(self._network.domains, place, listed, keep)
+            narrow(self._network.domains, place, self._numbering.inward(listed), keep)
             self._feasible = self._propagate()
         return self.feasible
 
@@ -80,17 +77,3 @@ class MDD4R:
         while (outcome := propagate(self._network)) == PAUSED:
             self._network = resumed(self._network)
         return outcome == STABLE
-
-
-def checked_values(values: Iterable[int], size: int, name: str) -> Ints:
-    """A new array of values, each within `range(size)`."""
-    if isinstance(values, range) and values:
-        checked_values([values[0], values[-1]], size, name)
-        return np.fromiter(values, np.int32, len(values))
-    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype.kind in "iu":
-        listed = values
-    else:
-        listed = np.array(arguments.integers(values, name), object)
-    for value in listed[(listed < 0) | (listed >= size)][:1]:
-        raise MDDError(f"{name} must lie in range({size}), and {value} does not")
-    return listed.astype(np.int32)

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 
-from mddcore import MDD, Layer, MDDError, TooLarge
+from mddcore import MDD, Layer, MDDError, TooLarge, machine
 
 
 def cases(count):
@@ -31,15 +31,27 @@ def test_tuples_in_any_order_and_repeated():
         assert mdd == MDD.from_tuples(np.array(rows[::-1], np.uint8), np.array(sizes))
 
 
-def test_automata():
+def test_tuples_too_long_for_one_sorting_key():
+    rng = random.Random(0)
+    for size, variables in (2, 200), (2**31 - 1, 7):
+        stems = [rng.choices([0, size - 1], k=variables) for _ in range(3)]
+        rows = [(*a[:cut], *b[cut:]) for a in stems for b in stems for cut in range(variables)]
+        assert list(MDD.from_tuples(rows, [size] * variables)) == sorted(set(rows))
+
+
+@pytest.mark.parametrize("arcs_per_thread", [1, machine.ARCS_PER_THREAD])
+def test_automata(arcs_per_thread, monkeypatch):
+    monkeypatch.setattr(machine, "ARCS_PER_THREAD", arcs_per_thread)
+    monkeypatch.setattr(machine, "cores", lambda: 1)
     for rng, sizes, universe in cases(200):
-        states = rng.sample(range(-5, 10**12), rng.randint(1, 5))
+        states = rng.sample(rng.choice([range(-5, 10**12), range(6)]), rng.randint(1, 5))
         moves = {
             (state, value): rng.choice(states)
             for state in states
             for value in range(max(sizes))
             if rng.random() < 0.8
         }
+        moves[states[0], rng.randrange(max(sizes))] = rng.choice(states)
         accepting = {state for state in states if rng.random() < 0.6}
         rows = []
         for row in universe:
@@ -48,9 +60,19 @@ def test_automata():
                 state = moves.get((state, value))
             if state in accepting:
                 rows.append(row)
-        transitions = [(*move, target) for move, target in moves.items()] * 2
+        transitions = [(*move, target) for move, target in sorted(moves.items())]
+        transitions *= rng.randint(1, 2)
         mdd = MDD.from_automaton(transitions, states[0], accepting, sizes)
         assert mdd == MDD.from_tuples(rows, sizes)
+
+
+def test_an_automaton_is_refused_by_the_arcs_that_it_reaches(monkeypatch):
+    monkeypatch.setattr(machine, "memory", lambda: 10**7)
+    mixing = [(q, bit, (2 * q + bit) % 1000) for q in range(1000) for bit in (0, 1)]
+    with pytest.raises(TooLarge, match="fewer variables or a smaller automaton"):
+        MDD.from_automaton(mixing, 0, [0], [2] * 10_000)
+    ring = [(q, q % 2, (q + 1) % 1000) for q in range(1000)]
+    assert list(MDD.from_automaton(ring, 0, [0], [2] * 10_000)) == [(0, 1) * 5000]
 
 
 def test_patterns():
@@ -100,6 +122,59 @@ def test_best_paths():
             best = choose(totals, key=totals.get)
             found = MDD.from_tuples(rows, sizes).best_path(weights, maximize=choose is max)
             assert found == (best, totals[best])
+
+
+def random_sets(count):
+    for rng, sizes, universe in cases(count):
+        rows = set(rng.choices(universe, k=rng.choice([0, 3, 12, 200])))
+        yield rng, sizes, rows, MDD.from_tuples(rows, sizes).at(2)
+
+
+def test_projections_in_any_order():
+    for rng, sizes, rows, mdd in random_sets(300):
+        places = rng.sample(range(len(sizes)), rng.randint(1, len(sizes)))
+        expected = [[row[place] for place in places] for row in rows]
+        projected = mdd.project(place + 2 for place in places)
+        assert projected == MDD.from_tuples(expected, [sizes[place] for place in places])
+
+
+def test_a_projection_costs_by_nodes_and_not_by_tuples():
+    halves = MDD.from_sum([10] * 40, low=300, high=300).project(range(0, 40, 2))
+    assert halves == MDD.from_sum([10] * 20, low=120)
+    far = MDD.from_tuples([(5, 10**9, 1), (10**9, 7, 1)], [2 * 10**9] * 3)
+    assert list(far.project([1, 0])) == [(7, 10**9), (10**9, 5)]
+
+
+def test_restrictions():
+    for rng, sizes, rows, mdd in random_sets(300):
+        asked = {}
+        for place in rng.sample(range(len(sizes)), rng.randint(0, len(sizes))):
+            value = rng.randrange(sizes[place])
+            forms = [value, {0, value}, range(value, sizes[place]), range(value), np.array([value])]
+            asked[place + 2] = wanted = rng.choice(forms)
+            rows = {row for row in rows if row[place] in ([value] if wanted is value else wanted)}
+        assert mdd.restrict(asked) == MDD.from_tuples(rows, sizes).at(2)
+    huge = MDD.from_tuples([(1,), (10**9,)], [2 * 10**9])
+    assert list(huge.restrict({0: range(2, 2 * 10**9)})) == [(10**9,)]
+
+
+def test_arrays_and_automata_hold_the_tuples():
+    for _, sizes, rows, mdd in random_sets(150):
+        array = mdd.to_array()
+        assert array.shape == (len(rows), len(sizes))
+        assert list(map(tuple, array.tolist())) == sorted(rows)
+        transitions, start, accepting = mdd.to_automaton()
+        words = {(): start}
+        for _ in sizes:
+            words = {(*w, v): to for w, at in words.items() for q, v, to in transitions if q == at}
+        assert {word for word, state in words.items() if state in accepting} == rows
+        assert MDD.from_automaton(transitions, start, accepting, sizes).at(2) == mdd
+
+
+def test_layers_are_read_only_and_shared_by_every_offset():
+    mdd = MDD.from_sum([3] * 4, high=3)
+    assert mdd.at(1).layers is mdd.layers
+    assert not any(array.flags.writeable for layer in mdd.layers for array in layer)
 
 
 def test_empty_and_universal():
@@ -165,6 +240,22 @@ MISTAKES = {
     "to both 1 and 2": lambda: MDD.from_automaton([(0, 0, 1), (0, 0, 2)], 0, [1], [2]),
     "outside every domain": lambda: MDD.from_automaton([(0, 2, 1)], 0, [1], [2]),
     "start must be an integer": lambda: MDD.from_automaton([(0, 0, 1)], "a", [1], [2]),
+    "leaves the start state 7": lambda: MDD.from_automaton([(0, 0, 1)], 7, [1], [2]),
+    "leaves the start state 1": lambda: MDD.from_automaton([(0, 0, 1)], 1, [1], [2]),
+    "leaves the start state 0": lambda: MDD.from_automaton([], 0, [0], [2]),
+    "no variable 0": lambda: MDD.universal([2]).at(1).project([0]),
+    "none twice": lambda: MDD.universal([2]).project([0, 0]),
+    "at least one variable": lambda: MDD.universal([2]).project([]),
+    "no variable 1": lambda: MDD.universal([2]).restrict({1: [0]}),
+    "and 2 does not": lambda: MDD.universal([2]).restrict({0: range(3)}),
+    "give a dict": lambda: MDD.universal([2]).restrict([0]),
+    "n must be 0 or more": lambda: MDD.universal([2]).sample(-1),
+    "seed must be an integer": lambda: MDD.universal([2]).sample(1, seed="a"),
+    "has the weight -1": lambda: MDD.universal([2]).sample(1, weights=[[1, -1]]),
+    "a value of weight 0": lambda: MDD.from_tuples([(0,)], [2]).sample(1, weights=[[0, 1]]),
+    "nothing can be drawn": lambda: MDD.empty([2, 2]).sample(1),
+    "draws would not fit": lambda: MDD.universal([2]).sample(10**15),
+    "tuples would not fit": lambda: MDD.universal([10] * 5000).to_array(),
     "to both 'b' and 'c'": pattern_of((0, "b"), (0, "c")),
     "state 'a' has value 2": pattern_of((2, "b")),
     "must give pairs": pattern_of(0, 1),

@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 
 from mddcore import MDD, MDDError, TooLarge, machine
-from mddcore.diagram import preduce
 
 OPERATORS = [
     (operator.and_, lambda a, b: a and b),
@@ -70,6 +69,9 @@ def check_operators(seed):
             r for r in every_tuple(sizes) if keeps(r[spans[0]] in sets[0], r[spans[1]] in sets[1])
         ]
         assert_is(result, rows, sizes)
+    inside = [{r for r in every_tuple(sizes) if r[spans[i]] in sets[i]} for i in (0, 1)]
+    for compare in operator.le, operator.lt, operator.ge, operator.gt:
+        assert compare(left, right) == compare(*inside)
     assert_is(~left, set(every_tuple(sizes[spans[0]])) - sets[0], sizes[spans[0]])
 
 
@@ -85,17 +87,16 @@ def test_threads_change_nothing(monkeypatch):
         check_operators(seed)
 
 
-def test_reduction_is_exact_when_every_fingerprint_collides(monkeypatch):
-    fingerprint = preduce._fingerprint
-
-    def colliding(*arguments):
-        fingerprint(*arguments)
-        *_, keys, _ = arguments
-        keys.fill(0)
-
-    monkeypatch.setattr(preduce, "_fingerprint", colliding)
-    for seed in range(60):
+def test_interpreted_drivers_change_nothing(monkeypatch):
+    monkeypatch.setattr(machine, "ARCS_PER_THREAD", 1)
+    monkeypatch.setattr(machine, "cores", lambda: 1)
+    for seed in range(150):
         check_operators(seed)
+
+
+def test_narrow_operands_with_a_wide_product():
+    same = MDD.from_tuples([(value, value) for value in range(1000)], [1000] * 2)
+    assert (same | same.at(1)).count() == 2 * 1000**2 - 1000
 
 
 def test_a_product_far_wider_than_its_operands():
@@ -113,6 +114,7 @@ def test_huge_domains_cost_nothing():
     assert list(left | right) == [(0, top), (5, 1), (top, 5), (top, top)]
     assert list(left - right) == [(0, top), (top, 5)]
     assert list(left & right.at(1)) == [(0, top, top), (top, 5, 1), (top, top, top)]
+    assert left & right <= left and not left <= right and not left <= right.at(1)
 
 
 def test_diagrams_can_be_shared_between_threads():
@@ -127,6 +129,20 @@ def test_a_complement_too_large_is_refused_with_its_size():
     mdd = MDD.from_tuples([(value, value) for value in range(1000)], [10**9] * 2)
     with pytest.raises(TooLarge, match="1,001,000,000,000 arcs"):
         _ = ~mdd
+
+
+@pytest.mark.parametrize("operation", [operator.sub, operator.or_, operator.xor])
+def test_a_lacking_variable_too_large_is_refused_before_any_work(operation, monkeypatch):
+    mdd = MDD.from_tuples([(0, 1)], [10**9] * 2)
+    monkeypatch.setattr(machine, "memory", lambda: 20 * 10**9 * (1 + (operation != operator.sub)))
+    with pytest.raises(TooLarge, match="every value of a variable that it lacks"):
+        operation(mdd, mdd.at(1))
+
+
+def test_a_lacking_variable_costs_nothing_once_its_values_are_given():
+    mdd = MDD.from_tuples([(0, 1), (1, 2)], [10**9] * 2)
+    last = MDD.from_tuples([(2,), (7,)], [10**9]).at(2)
+    assert list((mdd & last) - mdd.at(1)) == [(0, 1, 7), (1, 2, 2), (1, 2, 7)]
 
 
 def test_a_product_too_large_is_refused(monkeypatch):
@@ -144,3 +160,5 @@ def test_operands_must_fit_together():
         mdd & mdd.at(10**12)
     with pytest.raises(TypeError, match="not with set"):
         mdd | {(0, 0)}
+    with pytest.raises(TypeError, match="not supported"):
+        _ = mdd <= {(0, 0)}

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mddcore import MDD, machine
-from mddcore.diagram import preduce, product, trim
+from mddcore.diagram import apply, loose, pairs, preduce, product, trim
 from mddcore.phrases.chain import chain
 from mddcore.phrases.walks import Walks
 
@@ -51,12 +51,12 @@ def check(documents, ngram, variables, window):
     mdds = {name: MDD.from_tuples(rows, domain * n) for name, (rows, n) in expected.items()}
 
     reported = []
-    layers, stages = chain(walks, variables, window, reported.append)
+    flat, stages = chain(walks, variables, window, reported.append)
     assert reported == stages
     sizes = [(name, mdd.nodes, mdd.arcs) for name, mdd in mdds.items()]
     assert [(stage.name, stage.nodes, stage.arcs) for stage in stages] == sizes
     final = mdds[stages[-1].name]
-    for found, wanted in zip(layers, final.layers, strict=True):
+    for found, wanted in zip(flat.layers(), final.layers, strict=True):
         assert all(map(np.array_equal, found, wanted))
     return final.count()
 
@@ -91,10 +91,26 @@ def test_a_long_phrase_and_a_long_window():
     assert check([[0, 1, 2] * 20], 2, 201, 30) == 0
 
 
+def test_an_intersection_builds_only_its_window(monkeypatch):
+    """Were the layers below rebuilt and not shared, each step would build more than the last."""
+    built, multiply = [], apply.product
+
+    def counted(*arguments):
+        layers, arcs, in_last = multiply(*arguments)
+        built.append(arcs)
+        return layers, arcs, in_last
+
+    monkeypatch.setattr(apply, "product", counted)
+    walks, _ = contract([random.Random(0).choices(range(9), k=80)], 2)
+    flat, _ = chain(walks, 40, 3)
+    assert len(built) == 38
+    assert max(built) < len(flat.labels) / 10
+
+
 def test_each_kernel_compiles_once():
     """A second signature would add its compilation to a first run."""
     check([[0, 1, 2, 1, 0, 2, 2]], 2, 6, 3)
     assert (~MDD.from_sum([3] * 3, high=2)).count() == 17
-    for module in (preduce, product, trim):
+    for module in (loose, pairs, preduce, product, trim):
         for kernel in vars(module).values():
-            assert len(getattr(kernel, "signatures", ())) <= 1, kernel
+            assert len(getattr(getattr(kernel, "compiled", kernel), "signatures", ())) <= 1, kernel

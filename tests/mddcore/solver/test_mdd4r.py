@@ -117,3 +117,13 @@ def test_a_sweep_that_fills_the_trail_is_resumed(start):
     assert domains_of(propagator, mdd) == [list(range(20, 50))] * 60
     propagator.undo()
     assert domains_of(propagator, mdd) == [list(range(50))] * 60
+
+
+def test_values_far_apart():
+    top = 2**31 - 2
+    propagator = MDD4R(MDD.from_tuples([(3, top), (top, 9), (10**9, 9)], [top + 1] * 2))
+    assert propagator.remove(0, [4, 10**9, top - 1])
+    assert propagator.domain(0).tolist() == [3, top]
+    assert propagator.keep(1, [8, 9])
+    assert propagator.domain(0).tolist() == [top]
+    assert not propagator.keep(0, [top - 1])

@@ -134,6 +134,18 @@ def test_large_domains_are_enumerated_in_order():
     assert list(problem.solutions(order="input")) == [(v, v + 1, v + 2) for v in range(199_998)]
 
 
+def test_a_search_costs_by_the_values_in_use():
+    top = 2**31 - 2
+    problem = Problem([[0, top], [top, 5], 3, top + 1, [7, 10**9, top]])
+    problem.add(MDD.from_tuples([(10**9, 10**9), (top, 7), (1, 7), (6, 8)], [top + 1] * 2), [3, 4])
+    problem.add_all_different(range(5))
+    search = problem.solutions(order="input")
+    assert len(search._network.domains.members) < 100
+    rows = itertools.product([0, top], [5, top], range(3), [1, top], [7])
+    assert list(search) == [row for row in rows if len(set(row)) == 5]
+    assert Problem([[0, 10**8]]).count() == 2
+
+
 def test_a_seed_repeats_its_order_and_seeds_differ():
     problem = queens(10)
     assert list(problem.solutions(20, seed=3)) == list(problem.solutions(20, seed=3))

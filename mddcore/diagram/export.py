@@ -1,9 +1,32 @@
-"""A diagram in Graphviz's DOT language."""
+"""A diagram for other tools: as an automaton, and in Graphviz's DOT language."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+import numpy as np
+
+from mddcore.flat import Flat
 from mddcore.layer import Layer, width
+from mddcore.machine import require_bytes
+
+Transition = tuple[int, int, int]
+
+# A tuple of three Python integers, its place in a list, and the lists that it is made from.
+BYTES_PER_TRANSITION = 200
+
+
+def to_automaton(flat: Flat) -> tuple[list[Transition], int, list[int]]:
+    """A state for each node, from the root, 0, to the terminal, and a transition for each arc."""
+    firsts, offsets, labels, targets = flat
+    if not len(labels):
+        # Solvers, and `from_automaton`, take a start that leads nowhere for a mistake.
+        return [(0, 0, 1)], 0, [2]
+    what = f"{len(labels):,} transitions"
+    require_bytes(BYTES_PER_TRANSITION * len(labels), what, "read the arrays of `layers` instead")
+    sources = np.repeat(np.arange(firsts[-1]), np.diff(offsets))
+    following = targets + np.repeat(firsts[1:], np.diff(offsets[firsts]))
+    transitions = zip(sources.tolist(), labels.tolist(), following.tolist(), strict=True)
+    return list(transitions), 0, [int(firsts[-1])]
 
 
 def to_dot(layers: Sequence[Layer], variables: range) -> str:

@@ -1,0 +1,153 @@
+"""Creation from an automaton (section 3 of the paper): a node for each variable and state."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from mddcore import arguments
+from mddcore.compiling import allocating_kernel, kernel
+from mddcore.diagram.driving import driver
+from mddcore.diagram.reduction import PRESPLIT_ARCS, reduce, reduce_at_once, suits_one_call
+from mddcore.errors import MDDError
+from mddcore.flat import Flat
+from mddcore.layer import NIL, Flags, Ints, Longs, unsigned
+from mddcore.machine import require_room, room_for_arcs
+
+
+class Automaton(NamedTuple):
+    """State `q` has the transitions `moves[q]:moves[q + 1]`, with ascending values."""
+
+    moves: Longs
+    values: Ints
+    following: Ints
+    accepts: Flags
+    start: int
+    value_limit: int
+
+
+def checked_automaton(
+    transitions: arguments.Rows, start: int, accepting: Iterable[int], largest_domain: int
+) -> Automaton:
+    """A caller's automaton, with its states numbered from 0."""
+    rows = arguments.matrix(transitions, 3, "transition", "(state, value, next state)")
+    outside = (rows[:, 1] < 0) | (rows[:, 1] >= largest_domain)
+    if outside.any():
+        raise MDDError(
+            f"transition {tuple(rows[outside][0].tolist())} has a value outside every domain, the "
+            f"largest being range({largest_domain}); drop the transition or enlarge a domain"
+        )
+    ends = [arguments.integer(start, "start"), *arguments.integers(accepting, "accepting")]
+    named = np.concatenate(
+        [rows[:, 0], rows[:, 2], *arguments.matrix([ends], len(ends), "state", "")]
+    )
+    if not 0 <= named.min() <= named.max() < len(named):
+        _, named = np.unique(named, return_inverse=True)
+    count, states = len(rows), int(named.max()) + 1
+    sources, targets, first = named[:count], named[count : 2 * count], int(named[2 * count])
+
+    keys = sources << 32 | rows[:, 1]
+    if (keys[1:] <= keys[:-1]).any():
+        keys, firsts, twins = np.unique(keys, return_index=True, return_inverse=True)
+        for row in np.flatnonzero(targets != targets[firsts[twins]])[:1]:
+            state, value, other = rows[row]
+            raise MDDError(
+                f"the automaton is not deterministic: value {value} leads from state {state} to "
+                f"both {rows[firsts[twins[row]], 2]} and {other}; determinise it first"
+            )
+        targets = targets[firsts]
+    moves = keys.searchsorted(np.arange(states + 1) << 32)
+    if moves[first] == moves[first + 1]:
+        raise MDDError(
+            f"no transition leaves the start state {start}; check `start`, and that transitions "
+            "are (state, value, next state). For no tuple, use MDD.empty"
+        )
+    accepts = np.zeros(states, np.bool_)
+    accepts[named[2 * count + 1 :]] = True
+    values = keys.astype(np.int32)
+    return Automaton(moves, values, targets.astype(np.int32), accepts, first, int(values.max()) + 1)
+
+
+def from_automaton(automaton: Automaton, sizes: Longs) -> Flat:
+    """The reduced diagram of the words that it accepts, over domains of these sizes."""
+    nodes, arcs = len(automaton.accepts) * len(sizes), len(automaton.values) * len(sizes)
+    most = room_for_arcs()
+    if 4 * (nodes + arcs) > most:
+        # Few of the states may be reached in each layer, so count before refusing.
+        _, nodes, arcs = _unroll(automaton, sizes, 0, 0, most)
+        require_room(arcs, len(automaton.values), "use fewer variables or a smaller automaton")
+    if suits_one_call(arcs, len(sizes), automaton.value_limit):
+        return Flat(*_create_at_once(*automaton, sizes, nodes, arcs, PRESPLIT_ARCS))
+    return reduce(_unroll(automaton, sizes, nodes, arcs, arcs)[0], automaton.value_limit)
+
+
+@allocating_kernel
+def _create_at_once(
+    moves: Longs,
+    values: Ints,
+    following: Ints,
+    accepts: Flags,
+    start: int,
+    value_limit: int,
+    sizes: Longs,
+    nodes: int,
+    arcs: int,
+    presplit_arcs: int,
+) -> tuple[Longs, Longs, Ints, Ints]:
+    automaton = Automaton(moves, values, following, accepts, start, value_limit)
+    firsts, offsets, labels, targets = _unroll(automaton, sizes, nodes, arcs, arcs)[0]
+    return reduce_at_once(firsts, offsets, labels, targets, value_limit, presplit_arcs)
+
+
+@driver
+def _unroll(
+    automaton: Automaton, sizes: Longs, nodes: int, arcs: int, most: int
+) -> tuple[Flat, int, int]:
+    """The unreduced diagram, in room for these nodes and arcs, and how many of each it has.
+
+    Given no room, it only counts, and stops once there are more than `most` arcs.
+    """
+    firsts, offsets = np.empty(len(sizes) + 1, np.int64), np.empty(nodes + 1, np.int64)
+    labels, targets = np.empty(arcs + 1, np.int32), np.empty(arcs + 1, np.int32)
+    states = np.full((3, len(automaton.accepts)), NIL, np.int32)
+    nodes, arcs = _follow(automaton, sizes, Flat(firsts, offsets, labels, targets), states, most)
+    return Flat(firsts, offsets[: nodes + 1], labels[:arcs], targets[:arcs]), nodes, arcs
+
+
+@kernel
+def _follow(
+    automaton: Automaton, sizes: Longs, draft: Flat, states: Ints, most: int
+) -> tuple[int, int]:
+    """Give each variable a node for each state that is reached, in the order that they are."""
+    moves, values, following, accepts, start, _ = automaton
+    firsts, offsets, labels, targets = draft
+    present, reached, numbers = states[0], states[1], states[2]
+    present[0], firsts[0], offsets[0] = start, 0, 0
+    width, nodes, arcs, has_room = 1, 0, 0, len(offsets) > 1
+    for depth in range(len(sizes)):
+        is_last, size, count = depth + 1 == len(sizes), sizes[depth], 0
+        for place in range(width):
+            numbers[unsigned(present[place])] = NIL
+        for place in range(width):
+            move, stop = moves[unsigned(present[place])], moves[unsigned(present[place] + 1)]
+            while move < stop and values[unsigned(stop - 1)] >= size:
+                stop -= 1
+            while move < stop:
+                state = unsigned(following[unsigned(move)])
+                number = 0 if is_last else numbers[state]
+                if number == NIL:
+                    number = numbers[state] = count
+                    reached[unsigned(count)] = state
+                    count += 1
+                if has_room:
+                    labels[unsigned(arcs)], targets[unsigned(arcs)] = values[unsigned(move)], number
+                arcs += accepts[state] if is_last else 1
+                move += 1
+            nodes += 1
+            if has_room:
+                offsets[unsigned(nodes)] = arcs
+        firsts[depth + 1] = nodes
+        present, reached, width = reached, present, count
+        if arcs > most:
+            break
+    return nodes, arcs
