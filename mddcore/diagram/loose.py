@@ -11,10 +11,11 @@ from mddcore.layer import Ints, Longs, unsigned
 
 
 class Loose(NamedTuple):
-    """A layer in which node `x` owns arcs `begins[x]:stops[x]`, and `begins` ascends.
+    """A layer in which node `x` owns arcs `begins[x]:stops[x]`.
 
     Other arcs may lie between those of two nodes. So threads can write a layer without waiting
-    for each other, and reduction drops nodes and arcs without moving the rest.
+    for each other, and reduction drops nodes and arcs without moving the rest. Nodes lie in
+    the order of their arcs, except while `trim` reorders them.
     """
 
     begins: Longs

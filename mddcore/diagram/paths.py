@@ -90,7 +90,7 @@ def _count(firsts: Longs, offsets: Longs, targets: Ints) -> Longs:
         width = firsts[depth + 1] - firsts[depth]
         counts = np.empty((width, digits + 1), np.int64)
         _add_counts(wide(0), width, offsets[firsts[depth] :], targets, below, counts)
-        below, digits = counts, digits + counts[:, digits].any()
+        below, digits = counts, digits + wide(counts[:, digits].any())
     return below[0, :digits]
 
 

@@ -107,7 +107,8 @@ def _choose_value(network: Network, state: SearchState, variable: int) -> int:
 def _blame(network: Network, state: SearchState) -> None:
     """Share a failure among the constraint's open variables, most to those with few values.
 
-    Equal weights would teach nothing where every constraint covers every variable.
+    Equal weights would teach nothing where every constraint covers every variable. With none open,
+    as when two variables that must differ were fixed alike, all share it.
     """
     constraint, sizes = network.constraints[network.queue[0].latest], network.domains.cells
     scope, sharing = network.scopes[constraint.top : constraint.bottom], 0
@@ -116,6 +117,8 @@ def _blame(network: Network, state: SearchState) -> None:
     for variable in scope:
         if sizes[variable] > 1:
             state.weights[variable] += 1 / (sharing * sizes[variable])
+        elif not sharing:
+            state.weights[variable] += 1 / len(scope)
 
 
 @kernel
