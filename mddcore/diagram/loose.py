@@ -9,6 +9,9 @@ from mddcore.diagram.driving import driver, threaded
 from mddcore.flat import Flat
 from mddcore.layer import Ints, Longs, unsigned
 
+# A layer that holds this many times the memory that it needs is worth copying.
+WASTE = 1.2
+
 
 class Loose(NamedTuple):
     """A layer in which node `x` owns arcs `begins[x]:stops[x]`.
@@ -42,6 +45,13 @@ def views(flat: Flat) -> list[Loose]:
 
 def arc_count(layer: Loose) -> int:
     return int((layer.stops - layer.begins).sum())
+
+
+def settled(layer: Loose) -> Loose:
+    """A layer to be kept for long: copied without its gaps, if that frees enough memory."""
+    needed = arc_count(layer) + len(layer.begins)
+    held = len(layer.labels) + 2 * len(layer.begins)
+    return views(join([layer]))[0] if held > WASTE * needed else layer
 
 
 @driver

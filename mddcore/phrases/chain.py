@@ -14,7 +14,7 @@ import numpy as np
 
 from mddcore.diagram.apply import Operand, Operator, apply
 from mddcore.diagram.create import trie
-from mddcore.diagram.loose import Loose
+from mddcore.diagram.loose import Loose, join, settled, views
 from mddcore.diagram.reduction import detach, reduce_layers
 from mddcore.diagram.trim import Census, trim
 from mddcore.flat import Flat
@@ -37,13 +37,14 @@ def chain(
         return trim(markov), log.stages
     copies = log.record("copies", corpus_runs(walks, window))
     allowed, _ = apply(Operator.DIFFERENCE, Operand(markov), Operand(copies), sizes=sizes[:window])
-    final = log.record("allowed", allowed)
     del markov, copies
+    final = allowed = log.record("allowed", list(map(settled, allowed)))
 
     for length in range(window + 1, variables + 1):
         final, shared = apply(
             Operator.INTERSECTION, Operand(allowed), Operand(final, 1), sizes=sizes[:length]
         )
+        final[window - 1] = settled(final[window - 1])  # No later window reaches it.
         log.record(f"intersection {length - window}", final, shared)
     del allowed
     return trim(final), log.stages
@@ -58,7 +59,7 @@ def linked_runs(walks: Walks, variables: int) -> list[Loose]:
     layers = [by_context._replace(begins=offsets[:1], stops=offsets[-1:])]
     layers += [by_context] * (variables - 1)
     layers[-1] = layers[-1]._replace(targets=np.zeros_like(labels))
-    return reduce_layers(detach(trim(layers)), len(labels))
+    return _reduced(trim(layers), len(labels))
 
 
 def corpus_runs(walks: Walks, window: int) -> list[Loose]:
@@ -66,7 +67,11 @@ def corpus_runs(walks: Walks, window: int) -> list[Loose]:
     breaks = np.append(0, np.cumsum(walks.labels < 0))
     starts = np.flatnonzero(breaks[window:] == breaks[:-window])
     runs, labels = walks.labels[starts[:, None] + np.arange(window)], len(walks.leaves)
-    return reduce_layers(detach(trie(runs, labels)), labels)
+    return _reduced(trie(runs, labels), labels)
+
+
+def _reduced(draft: Flat, labels: int) -> list[Loose]:
+    return views(join(reduce_layers(detach(draft), labels)))
 
 
 class _Log:
