@@ -1,14 +1,16 @@
 """One structure for both forms of a phrase diagram."""
 
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mddcore.layer import MAX_INT, Ints, Layer, Longs
+from mddcore.flat import Flat
+from mddcore.layer import MAX_INT, Ints, Longs
 
 Depths = NDArray[np.int16]
+# The explicit form is a reduced MDD, held as any other is.
+Explicit = Flat
 
 NOWHERE = -1
 
@@ -75,60 +77,6 @@ class Diagram(NamedTuple):
         if self.folded:
             return 0, self.trails.first_head
         return int(self.bounds[height + 1]), int(self.bounds[height])
-
-
-class Explicit(NamedTuple):
-    """The layers of a reduced MDD end to end: layer `i` has nodes `firsts[i]:firsts[i + 1]`."""
-
-    firsts: Longs
-    offsets: Longs
-    labels: Ints
-    targets: Ints
-
-    def is_sound(self, variables: int, labels: int) -> bool:
-        """Whether arrays from outside are safe to index with: every number is in its range."""
-        if [array.dtype for array in self] != [np.int64, np.int64, np.int32, np.int32]:
-            return False
-        firsts, offsets = self.firsts, self.offsets
-        if not (
-            len(firsts) == variables + 1
-            and firsts[1] == 1
-            and _spans(firsts, len(offsets) - 1)
-            and _spans(offsets, len(self.labels))
-            and len(self.targets) == len(self.labels)
-            and np.diff(offsets).max() <= labels
-            and _below(self.labels, labels)
-        ):
-            return False
-        layers = np.split(self.targets, offsets[firsts[1:-1]])
-        return all(map(_below, layers, [*np.diff(firsts)[1:], 1]))
-
-
-def _spans(bounds: Longs, size: int) -> bool:
-    return bool(size >= 0 == bounds[0] and bounds[-1] == size and (np.diff(bounds) >= 0).all())
-
-
-def _below(numbers: Ints, limit: int) -> bool:
-    return not len(numbers) or bool(numbers.view(np.uint32).max() < limit)
-
-
-def join_layers(layers: list[Layer]) -> Explicit:
-    """Empties `layers` as it goes, so that no more than one is held twice."""
-    firsts = np.cumsum([0] + [len(layer.offsets) - 1 for layer in layers], dtype=np.int64)
-    arcs = sum(len(layer.labels) for layer in layers)
-    joined = Explicit(
-        firsts,
-        np.zeros(firsts[-1] + 1, np.int64),
-        np.empty(arcs, np.int32),
-        np.empty(arcs, np.int32),
-    )
-    for first, last in pairwise(firsts):
-        layer = layers.pop(0)
-        start = joined.offsets[first]
-        joined.offsets[first : last + 1] = layer.offsets + start
-        joined.labels[start : joined.offsets[last]] = layer.labels
-        joined.targets[start : joined.offsets[last]] = layer.targets
-    return joined
 
 
 def explicit_diagram(explicit: Explicit, labels: int) -> Diagram:

@@ -11,7 +11,7 @@ from mddcore.layer import Stage
 from mddcore.machine import BYTES_PER_ARC
 from mddcore.phrases.deadline import announce, once
 from mddcore.phrases.fold import Suffixes, fold
-from mddcore.phrases.forms import Diagram, Explicit, explicit_diagram, join_layers
+from mddcore.phrases.forms import Diagram, Explicit, explicit_diagram
 from mddcore.phrases.walks import Walks
 
 Form = Literal["auto", "explicit", "folded"]
@@ -86,10 +86,7 @@ class PhraseSet:
             )
         from mddcore.phrases.chain import chain
 
-        layers, stages = chain(walks(), variables, self._window, on_stage)
-        pending = list(layers)
-        del layers
-        self.explicit = join_layers(pending)
+        self.explicit, stages = chain(walks(), variables, self._window, on_stage)
         return stages
 
 
