@@ -6,11 +6,13 @@ for whether that gap lies between sentences.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from corpora.copies.lattice import Detours, Lattice
 from corpora.errors import CorpusError
 from corpora.options import Kind
 from corpora.text.gaps import BREAKS, DOCUMENT, shown
@@ -28,6 +30,7 @@ _ARRAYS = {
     "gaps": np.uint16,
 }
 _STRINGS = ("vocabulary", "titles", "spellings", "gap_texts")  # each a line of a UTF-8 array
+_ASIDES = ("aside_places", "aside_replaces", "aside_texts")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +56,9 @@ class Corpus:
     gaps: NDArray[np.uint16]  # [N + 1], the gap before each position
     # [N] for melodies, a packed `Barring` each. Empty for text, and in a model of format 1.
     barring: NDArray[np.int64] = field(default_factory=lambda: np.zeros(0, np.int64))
+    # What cleaning dropped or respelt. Places count a separator after each document.
+    asides: Detours = field(default_factory=Detours.of)
+    handles: bool = True  # whether @ana_k is one word, as it is not in a model of format 1
 
     @property
     def opens(self) -> NDArray[np.bool_]:
@@ -68,13 +74,25 @@ class Corpus:
     def punctuated(self) -> bool:
         return self.kind in ("text", "chars")
 
+    @cached_property
+    def lattice(self) -> Lattice:
+        """Every way to read the corpus, with or without each aside."""
+        ids = {token: number for number, token in enumerate(self.vocabulary)}
+        # A word that only asides have is numbered too, so that a draft can match it.
+        for text in self.asides.texts:
+            for token in text.split():
+                ids.setdefault(token, len(ids))
+        return Lattice(np.insert(self.tokens, self.starts[1:], -1), self.asides, ids)
+
     def split(self, text: str) -> list[str]:
         """The tokens of a user's text, cut and normalised as the corpus was. Drops nothing."""
         if self.kind == "melody":
             from corpora.melody.notes import split_notes
 
             return split_notes(text)
-        return split_words(text, self.kind == "chars") if self.punctuated else text.split()
+        if not self.punctuated:
+            return text.split()
+        return split_words(text, self.kind == "chars", self.handles)
 
     def written(self, positions: NDArray[np.integer[Any]]) -> NDArray[np.int32]:
         """The numbers in `spellings` of the words at some positions."""
@@ -126,9 +144,12 @@ class Corpus:
         if len(self.barring):
             arrays["barring"] = self.barring
         for name in _STRINGS:
-            lines = "".join(f"{text}\n" for text in getattr(self, name))
-            arrays[name] = np.frombuffer(lines.encode(), np.uint8)
-        return {"kind": self.kind, "sources": [*self.sources], "notes": [*self.notes]}, arrays
+            arrays[name] = _packed(getattr(self, name))
+        if self.asides.texts:
+            places, replaces, texts = self.asides
+            arrays |= dict(zip(_ASIDES, (places, replaces, _packed(texts)), strict=True))
+        names = {"sources": [*self.sources], "notes": [*self.notes]}
+        return {"kind": self.kind, "handles": self.handles, **names}, arrays
 
     @classmethod
     def from_arrays(cls, meta: Mapping[str, Any], arrays: Mapping[str, NDArray[Any]]) -> Self:
@@ -138,15 +159,17 @@ class Corpus:
             for name, dtype in (_ARRAYS | dict.fromkeys(_STRINGS, np.uint8)).items():
                 array = arrays[name]
                 _require(array.dtype == dtype and array.ndim == 1, f"the type of {name}")
-                fields[name] = (
-                    array if name in _ARRAYS else array.tobytes().decode().split("\n")[:-1]
-                )
+                fields[name] = array if name in _ARRAYS else _unpacked(array)
+            if any(name in arrays for name in _ASIDES):
+                places, replaces, texts = (arrays[name] for name in _ASIDES)
+                _require(places.dtype == replaces.dtype == np.int32, "the type of asides")
+                fields["asides"] = Detours(places, replaces, _unpacked(texts))
         except (KeyError, TypeError, UnicodeError) as error:
             raise _damaged(f"a missing or garbled part, {error}") from None
         if "barring" in arrays:
             barring = fields["barring"] = arrays["barring"]
             _require(barring.dtype == np.int64 and barring.shape == fields["tokens"].shape, "bars")
-        corpus = cls(**fields)
+        corpus = cls(**fields, handles=meta.get("handles") is True)
         corpus._check()
         return corpus
 
@@ -163,6 +186,11 @@ class Corpus:
         _require(_indexes(self.bounds.view(np.uint8), size + 1, 2), "bounds")
         _require(_ascends(self.line_starts), "line_starts")
         _require(len(self.line_numbers) == len(self.line_starts), "line_numbers")
+        places, replaces, texts = self.asides
+        if len(places) or len(replaces) or texts:
+            _require(_indexes(places, len(texts), size + documents), "asides")
+            _require(_indexes(replaces, len(texts), 1 << 16), "asides")
+            _require((places[1:] >= places[:-1]).all(), "asides")
         if self.punctuated:
             spellings = len(self.spellings)
             _require(_indexes(self.gaps, size + 1, len(self.gap_texts)), "gaps")
@@ -172,6 +200,14 @@ class Corpus:
             late = self.first_spelling > spellings - 256
             risky = np.flatnonzero(self.tokens >= late.argmax())
             _require(self.written(risky).max(initial=0) < spellings, "variants")
+
+
+def _packed(texts: Sequence[str]) -> NDArray[np.uint8]:
+    return np.frombuffer("".join(f"{text}\n" for text in texts).encode(), np.uint8)
+
+
+def _unpacked(array: NDArray[Any]) -> list[str]:
+    return array.tobytes().decode().split("\n")[:-1]
 
 
 def _indexes(array: NDArray[Any], length: int, limit: int) -> bool:

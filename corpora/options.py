@@ -15,6 +15,7 @@ SAMPLES: dict[str, str] = {
 }
 DEFAULT_SOURCE = "sample:sotu"
 SCHEMES = ("sample:", "nltk:")  # how a source begins that is no path
+TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".ndjson")
 
 Progress = Callable[[str], None]
 
@@ -27,3 +28,5 @@ class ReadOptions:
     encoding: str | None = None
     column: str | None = None
     track: str | None = None
+    speaker: tuple[str, ...] = ()
+    keep_mentions: bool = False

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from corpora.copies.lattice import Detours, Lattice
+from corpora.copies.shared_runs import shared_runs
 from corpora.index.indexed_corpus import IndexedCorpus
 from corpora.melody.notes import shifts_onto
 from phrasewright.drawing.describing import spans
@@ -12,14 +14,22 @@ from phrasewright.results import Check
 
 def check_text(indexed: IndexedCorpus, text: str, shape: Shape) -> Check:
     """List the runs of an n-gram or more."""
+    corpus, detours = indexed.corpus, Detours.of()
     with as_bad_input("text"):
-        tokens = indexed.corpus.split(text)
+        if corpus.punctuated:
+            from corpora.text.drafts import read_draft_words
+
+            tokens, detours = read_draft_words(text, corpus.kind == "chars", corpus.handles)
+        else:
+            tokens = corpus.split(text)
     if not tokens:
         raise BadInput("The text to check has no words. Give some.", "text")
-    if indexed.corpus.kind != "melody":
+    if detours.texts or corpus.asides.texts:
+        return _check_readings(indexed, tokens, detours, shape)
+    if corpus.kind != "melody":
         return _check_version(indexed, tokens, tokens, shape)
     # A melody is judged in the key where it copies most, so its own key makes no difference.
-    versions = shifts_onto(tokens, indexed.corpus.vocabulary)
+    versions = shifts_onto(tokens, corpus.vocabulary)
     shifted = (_check_version(indexed, tokens, moved, shape, by) for by, moved in versions)
     return max(shifted, key=lambda check: check.longest_copy)
 
@@ -31,3 +41,25 @@ def _check_version(
     longest, listed = int((ends - starts).max(initial=0)), ends - starts >= shape.ngram
     sources = spans(indexed, starts[listed], ends[listed], places[listed])
     return Check(longest <= shape.max_copy, longest, shape.max_copy, tokens, sources, shift)
+
+
+def _check_readings(
+    indexed: IndexedCorpus, tokens: list[str], detours: Detours, shape: Shape
+) -> Check:
+    """A copy counts with or without each thing that cleaning drops, on either side."""
+    lattice = indexed.corpus.lattice
+    numbers = np.array([lattice.ids.get(token, -1) for token in tokens], np.int32)
+    found = shared_runs(Lattice(numbers, detours, lattice.ids), lattice)
+    # A run that begins in an aside at a document's end is shown at that document's last word.
+    shown = found.places - (indexed.index.text[found.places] < 0)
+    plain = indexed.matcher.match(indexed.encode(tokens)[np.newaxis], 1)
+    pairs = zip(plain[1:], (found.starts, found.ends, shown), strict=True)
+    starts, ends, places = (np.concatenate(pair, dtype=np.int32) for pair in pairs)
+    lengths = np.append(plain.ends - plain.starts, found.lengths)
+    longest = int(lengths.max(initial=0))
+
+    order = np.lexsort((-lengths, -ends, starts))
+    order = order[lengths[order] >= shape.ngram]
+    listed = order[np.diff(np.maximum.accumulate(ends[order]), prepend=0) > 0]
+    sources = spans(indexed, starts[listed], ends[listed], places[listed])
+    return Check(longest <= shape.max_copy, longest, shape.max_copy, tokens, sources, 0)

@@ -69,7 +69,9 @@ def write_gap(gap: str, paired: int, role: Role, bound: bool, style: Style) -> J
         closing = _pause(closing, closed, style)
         if not style.chars and closing + opening != gap and joins_words(closing + opening):
             closing += " "
-    if bound:
+    if gap.endswith(("@", "#")):  # a handle or hashtag is written as it was
+        case = Case.AS_FOUND
+    elif bound:
         case = Case.CAPITAL
     elif VERSE in gap or (lost_opener and re.search(_PAUSE_OR_DASH, closing)):
         case = Case.USUAL

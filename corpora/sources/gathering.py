@@ -9,7 +9,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator, Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO, NamedTuple
 
@@ -19,7 +19,7 @@ from corpora.options import SCHEMES, ReadOptions
 from corpora.sources.samples import nltk_files, sample_files
 
 # Raise this whenever the same bytes would be read differently: it retires cached models.
-READER_VERSION = 1
+READER_VERSION = 2
 
 # Never text or notes, and often large, so a folder's are not even opened.
 _MEDIA = re.compile(
@@ -73,11 +73,15 @@ class File(NamedTuple):
 class Gathered:
     files: Sequence[File]
 
-    def fingerprint(self, options: ReadOptions) -> str:
-        """A digest of everything that decides what `read_corpus` returns."""
-        # An option that is not given must not alter the digests that batch manifests hold.
-        values = astuple(options) if options.track else astuple(options)[:3]
-        digest = hashlib.sha256(json.dumps([READER_VERSION, *values]).encode())
+    def fingerprint(self, options: ReadOptions, earlier: Sequence[str] = ()) -> str:
+        """A digest of the files and options, and of the `earlier` fingerprints that they add to.
+
+        Batch manifests hold it, so it stays the same from one release to the next: an option
+        other than the first three counts only when it is given.
+        """
+        values = list(asdict(options).items())
+        given = [*(value for _, value in values[:3]), *(pair for pair in values[3:] if pair[1])]
+        digest = hashlib.sha256(json.dumps([1, *given, *earlier]).encode())
         for file in self.files:
             digest.update(json.dumps([file.name, len(file.data), *file[2:]]).encode())
             digest.update(file.data)

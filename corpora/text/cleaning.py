@@ -1,71 +1,136 @@
 """A file's text made ready to cut into words: without what is not the author's running text,
-and with marks that say what its line breaks mean. No step moves a word to another line.
+and with marks that say what its line breaks mean. No step moves a line.
 """
 
 import html
 import re
-import unicodedata
-from collections.abc import Callable
-from functools import partial
-from itertools import pairwise
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from corpora.report import Report
-from corpora.text.gaps import BREAKS, DOCUMENT, LINE, PARAGRAPH, PAUSES, STOPS, VERSE
+from corpora.text.asides import FILL, MARKED, Aside, Sheet, Span
+from corpora.text.dates import date_heading
+from corpora.text.furniture import (
+    drop_back_matter,
+    drop_cue_times,
+    drop_furniture,
+    drop_section_numbers,
+)
+from corpora.text.gaps import BREAKS, DOCUMENT, LINE, PARAGRAPH, VERSE
 from corpora.text.gutenberg import strip_gutenberg
-from corpora.text.headings import MAX_HEADING, OWN_LINE, RUN_IN, is_contents, is_heading, is_label
+from corpora.text.headings import (
+    MAX_HEADING,
+    OWN_LINE,
+    RUN_IN,
+    is_contents,
+    is_heading,
+    is_label,
+    is_numbered,
+)
+from corpora.text.inline import clean_inline
 from corpora.text.layout import Layout, Text
-from corpora.text.words import has_words
+from corpora.text.lines import Lines
+from corpora.text.plays import Speech, keep_parts, read_play
+from corpora.text.speakers import Speakers
+from corpora.text.words import composed, has_words
 
-_CUES = r"(?:[Aa]pplause|APPLAUSE|[Ll]aughter|LAUGHTER|[Cc]heers|[Ii]naudible|[Cc]rosstalk|sic)"
-_BRACKETED = re.compile(r"\[(?:[^\[\]]|\[[^\[\]]{0,200}\]){0,2000}+\]")
-_CUE = re.compile(rf"\({_CUES}(?: and {_CUES})?[.!]?\)")
-_INSERTION = re.compile(rf"[a-z,] \[(?!{_CUES}|citation)[a-z ]+\] ?[a-z]")
-_ADDRESS = re.compile(r"https?://[^\s<>\"]*[^\s<>\".,;:!?)\]]")
-_COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
-_HTML = re.compile(
-    r"</?(?:(?P<block>br|p|div|li|[ou]l)|a|b|i|u|em|strong|span)(?: [^<>\n]{0,300})?/?>"
+COLOUR_CODE = re.compile(r"\x1b\[[\d;]*[A-Za-z]")
+STRAY_HTML = re.compile(
+    r"</?(?:(?P<block>br|p|div|li|[ou]l)|a|b|i|u|em|strong|span|font)(?: [^<>\n]{0,300})?/?>"
     r"|&(?:[a-zA-Z]{2,8}|#\d{2,6}|#x[\da-fA-F]{2,5});"
 )
-_BLANK_LINES = re.compile(r"(\n\s*\n)")
-_STOP = re.compile(rf"[{STOPS}](?![a-z\d])")
-_SAMPLE = 20_000  # characters from which a text's layout is judged
+_REPOST = re.compile(r"\nRT @\w[^\n]*")
 
 
-def clean(name: str, text: Text, chars: bool, report: Report) -> str:
-    body = unicodedata.normalize("NFC", text.body)
-    if "\x1b" in body:
-        body = _COLOUR_CODE.sub("", body)
-    for control in "\0" + BREAKS:
-        body = body.replace(control, " ")
-    plain = text.layout is Layout.PLAIN
+class Cleaned(NamedTuple):
+    """`text` has a line 0, which is empty. If `linked`, a copy may run across its documents."""
+
+    text: str
+    asides: list[Aside]
+    linked: bool
+
+
+class Style(NamedTuple):
+    """What a text's line ends stand for."""
+
+    newline: str = ""
+    inner: str = "\u2028"
+    linked: bool = False
+
+
+def clean(
+    name: str, text: Text, chars: bool, keep_mentions: bool, speakers: Speakers, report: Report
+) -> Cleaned:
+    body = COLOUR_CODE.sub("", text.body) if "\x1b" in text.body else text.body
     if text.layout is Layout.ROWS:
-        body = _drop_asides(_without_html(name, body, report), report)
-        return body.replace("\n", DOCUMENT + "\n")
-    body = _drop_asides(strip_gutenberg(name, body, "\n\n" if plain else "\n", report), report)
+        body = _without_html(name, body, report)
+    sheet = open_sheet(composed(body), report)
+    del body
+    if text.layout is Layout.ROWS:
+        sheet.drop(_REPOST, "repost")
+        clean_inline(sheet, text.layout, chars, keep_mentions)
+        style = Style(DOCUMENT)
+    else:
+        style = clean_running(name, sheet, text.layout, chars, keep_mentions, speakers)
+    asides, line, done = [], 0, 0
+    for start, words, replaces in sheet.ordered_asides():
+        line, done = line + sheet.text.count("\n", done, start), start
+        asides.append(Aside(start + line * len(style.newline), words, replaces))
+    body = sheet.text.replace("\n", style.newline + "\n").replace("\u2028", style.inner)
+    return Cleaned(body, asides, style.linked)
 
-    sample = _middle(body)
-    lines = [line for line in map(str.strip, re.split("[\n\u2028]", sample)) if line]
-    if _is_list(sample, lines):
+
+def open_sheet(body: str, report: Report) -> Sheet:
+    """Put a line end on each side of a text, and set aside what its reader marked."""
+    for control in BREAKS + FILL:
+        body = body.replace(control, " ")
+    sheet = Sheet(f"\n{body}\n", report)
+    sheet.drop(MARKED, "")
+    return sheet
+
+
+def clean_running(
+    name: str, sheet: Sheet, layout: Layout, chars: bool, keep_mentions: bool, speakers: Speakers
+) -> Style:
+    """Clean a text that is no table, and judge what its lines are."""
+    plain, report = layout is Layout.PLAIN, sheet.report
+    if layout is Layout.CUES:
+        clean_inline(sheet, layout, chars, keep_mentions)
+        return Style(LINE if Lines(sheet.text).are_listed() else "", " ")
+    books = strip_gutenberg(name, sheet, "\n\n" if plain else "\n")
+    drop_cue_times(sheet)
+    posts = plain and "\f" not in sheet.text and Lines(sheet.text).are_posts()
+    if posts:
+        sheet.drop(_REPOST, "repost")
+    else:
+        drop_back_matter(sheet, books)
+        drop_furniture(sheet)
+    clean_inline(sheet, Layout.POSTS if posts else layout, chars, keep_mentions)
+    lines = Lines(sheet.text)
+    listed, wrapped = lines.are_listed(), plain and not lines.are_paragraphs()
+    speeches = read_play(name, sheet, wrapped, posts, asked=bool(speakers.wanted))
+
+    if posts:
+        report.remark("Each line of {} is a post, and a document of its own.", name)
+        style = Style(DOCUMENT, linked=True)
+    elif listed:
         if len(lines) > 1 and not chars:
             report.remark("Each line of {} counts as a sentence: few end with a stop.", name)
-        body = _drop_headings(body.split("\n"), "\n", lambda line: is_label(line.strip()), report)
-        mark = DOCUMENT if chars else LINE
-        return body.replace("\n", mark + "\n").replace("\u2028", mark)
-
-    shouting = sample.isupper()
-    if not plain or _is_unwrapped(lines):
-        body = _drop_headings(body.split("\n"), "\n", lambda p: is_heading(p, shouting), report)
-        return body.replace("\n", PARAGRAPH + "\n").replace("\u2028", VERSE)
-    parts = [_drop_opening(part, report) for part in _BLANK_LINES.split(body)]
-    body = _drop_headings(parts, "", lambda part: is_heading(part, shouting), report)
-    body = OWN_LINE.sub(partial(_drop, "heading", report), body)
-    if len(lines) > 3 and sum(line[0].isupper() for line in lines) > 0.8 * len(lines):
-        return body.replace("\n", VERSE + "\n")
-    return body
-
-
-def _blank(text: str) -> str:
-    return "\n" * text.count("\n") or " "
+        labels = (part for part in sheet.paragraphs(False) if len(part[1]) <= MAX_HEADING)
+        _drop_headings(sheet, [(at, at + len(line)) for at, line in labels if is_label(line)])
+        style = Style(DOCUMENT, DOCUMENT) if chars else Style(LINE, LINE)
+    else:
+        casual = plain and lines.are_remarks()
+        _drop_headings(sheet, list(_headings(sheet, wrapped, lines.shouting, casual, speeches)))
+        if wrapped:
+            sheet.drop(OWN_LINE, "heading")
+            style = Style(VERSE if lines.are_verse() else "")
+        else:
+            style = Style(PARAGRAPH, VERSE)
+        drop_section_numbers(sheet)
+    if speeches and speakers.wanted:
+        keep_parts(sheet, speeches, speakers)
+    return style
 
 
 def _without_html(name: str, body: str, report: Report) -> str:
@@ -76,79 +141,41 @@ def _without_html(name: str, body: str, report: Report) -> str:
             return " ".join(html.unescape(found[0]).split()) or " "
         return " " if found["block"] else ""
 
-    body, count = _HTML.subn(replace, body)
+    body, count = STRAY_HTML.subn(replace, body)
     if count:
         report.remark("Took HTML tags and entities out of {}.", name)
-    return unicodedata.normalize("NFC", body)
+    return body
 
 
-def _drop(noun: str, report: Report, found: re.Match[str]) -> str:
-    report.drop(noun, found[0])
-    return _blank(found[0])
+def _headings(
+    sheet: Sheet, wrapped: bool, shouting: bool, casual: bool, speeches: list[Speech]
+) -> Iterator[Span]:
+    """Headings that are a paragraph, and those that begin one. Drops tables of contents."""
+    space = re.compile(r"\s*")
+    spoken = {found.end() for s in speeches if (found := space.match(sheet.text, s.end))}
+    contents = []
+    for at, paragraph in sheet.paragraphs(wrapped):
+        if at in spoken:
+            continue
+        first = paragraph[:62].partition("\n")[0] if "\n" in paragraph[:62] else ""
+        if found := RUN_IN.match(paragraph):
+            yield at, at + found.end()
+        elif first and is_contents(paragraph):
+            contents.append((at, at + len(paragraph)))
+        elif first and is_numbered(first):
+            titled = len(paragraph) <= MAX_HEADING and is_heading(paragraph[len(first) :], shouting)
+            yield at, at + len(paragraph if titled else first)
+        elif size := date_heading(paragraph):
+            yield at, at + size
+        elif len(paragraph) <= MAX_HEADING and (
+            is_numbered(paragraph) if casual else is_heading(paragraph, shouting)
+        ):
+            yield at, at + len(paragraph)
+    sheet.drop_spans(contents, "contents list")
 
 
-def _drop_asides(body: str, report: Report) -> str:
-    def drop_note(found: re.Match[str]) -> str:
-        # An editor's "for [the] people" is part of its sentence.
-        inserted = _INSERTION.match(found.string, max(found.start() - 2, 0))
-        return found[0] if inserted else _drop("bracketed note", report, found)
-
-    if "://" in body:
-        body = _ADDRESS.sub(partial(_drop, "web link", report), body)
-    return _CUE.sub(drop_note, _BRACKETED.sub(drop_note, body))
-
-
-def _middle(body: str) -> str:
-    start = max(len(body) - _SAMPLE, 0) // 2
-    return body[start : start + _SAMPLE]
-
-
-def _is_list(sample: str, lines: list[str]) -> bool:
-    """Whether lines stand in for stops, as in lyrics, names and chat."""
-    stops = len(_STOP.findall(sample))
-    if stops < 0.1 * len(lines) and (stops * 600 < len(sample) or len(sample) < 20 * len(lines)):
-        return True
-    if len(lines) < 20:
-        return False
-    # Wrapped prose and metrical verse fill their lines. A list's lines end wherever they like.
-    width = sorted(map(len, lines))[len(lines) * 9 // 10]
-    pairs = pairwise(map(str.strip, sample.split("\n")))
-    bare = [line for line, following in pairs if following and line[-1:].isalnum()]
-    ragged = sum(len(line) < 0.55 * width for line in bare)
-    closed = sum(line[-1] in STOPS + PAUSES for line in lines)
-    return len(bare) > max(closed, 0.5 * len(lines)) and ragged > 0.4 * len(bare) and width < 200
-
-
-def _is_unwrapped(lines: list[str]) -> bool:
-    """Whether each line is a whole paragraph."""
-    long_lines = [line for line in lines if len(line) > 120]
-    closed = sum(not line[-1].isalnum() for line in long_lines)
-    return len(long_lines) > 0.2 * len(lines) and closed > 0.8 * len(long_lines)
-
-
-def _drop_opening(paragraph: str, report: Report) -> str:
-    """Drop a table of contents, or a numbered heading that has no paragraph of its own."""
-    if found := RUN_IN.match(paragraph):
-        return _drop("heading", report, found) + paragraph[found.end() :]
-    end = paragraph.find("\n", 1, 62)
-    if end < 0 or paragraph.isspace():
-        return paragraph
-    if is_contents(paragraph):
-        report.drop("contents list", paragraph)
-        return _blank(paragraph)
-    if len(paragraph) > MAX_HEADING and is_label(paragraph[:end].strip()):
-        report.drop("heading", paragraph[:end])
-        return _blank(paragraph[:end]) + paragraph[end:]
-    return paragraph
-
-
-def _drop_headings(
-    parts: list[str], separator: str, test: Callable[[str], bool], report: Report
-) -> str:
-    """Join the parts without their headings, unless those are all that there is."""
-    headings = {at for at, part in enumerate(parts) if len(part) <= MAX_HEADING and test(part)}
-    if any(has_words(part) for at, part in enumerate(parts) if at not in headings):
-        for at in sorted(headings):
-            report.drop("heading", parts[at])
-            parts[at] = _blank(parts[at])
-    return separator.join(parts)
+def _drop_headings(sheet: Sheet, spans: list[Span]) -> None:
+    """Unless they are all that there is."""
+    edges = [0, *(edge for span in spans for edge in span), len(sheet.text)]
+    if any(has_words(sheet.text[a:b]) for a, b in zip(edges[::2], edges[1::2], strict=True)):
+        sheet.drop_spans(spans, "heading")

@@ -2,7 +2,7 @@
 
 import re
 
-from corpora.report import Report
+from corpora.text.asides import Sheet, Span
 
 _START = re.compile(
     r"\*\*\* ?START OF (?:THE|THIS) (?:COPYRIGHTED )?PROJECT\s+GUTENBERG[^*]{0,300}\*+"
@@ -22,30 +22,28 @@ _FRONT = 12_000  # characters after the header in which credits are looked for
 _HEADER = 40_000
 
 
-def strip_gutenberg(name: str, text: str, separator: str, report: Report) -> str:
-    """The book alone, with its lines where they were. `separator` ends a paragraph."""
+def strip_gutenberg(name: str, sheet: Sheet, separator: str) -> list[Span]:
+    """Leave the books alone, and say where each lies. `separator` ends a paragraph."""
+    text = sheet.text
     start = _START.search(text, 0, _HEADER)
     begin = start.end() if start else 0
-    end = _licence_start(text, begin)
-    if not start and end == len(text):
-        return text
-    report.remark("Dropped Project Gutenberg's header and licence from {}.", name)
-    parts: list[str] = []
-    done = 0
-    while True:
-        middle = min(begin + _FRONT, end)
-        front = separator.join(map(_without_credit, text[begin:middle].split(separator)))
-        parts += "\n" * text.count("\n", done, begin), front, text[middle:end]
-        # One file may hold several books, each with its own header.
-        start = _START.search(text, end)
-        if not start:
-            return "".join(parts)
-        done, begin, end = end, start.end(), _licence_start(text, start.end())
-
-
-def _without_credit(paragraph: str) -> str:
-    credit = len(paragraph) < 800 and _CREDIT.match(paragraph)
-    return "\n" * paragraph.count("\n") if credit else paragraph
+    books = [(begin, _licence_start(text, begin))]
+    if books == [(0, len(text))]:
+        return books
+    sheet.report.remark("Dropped Project Gutenberg's header and licence from {}.", name)
+    # One file may hold several books, each with its own header.
+    while start := _START.search(text, books[-1][1]):
+        books.append((start.end(), _licence_start(text, start.end())))
+    spans, done = [], 0
+    for begin, end in books:
+        spans.append((done, begin))
+        at, done = begin, end
+        for paragraph in text[begin : min(begin + _FRONT, end)].split(separator):
+            if len(paragraph) < 800 and _CREDIT.match(paragraph):
+                spans.append((at, at + len(paragraph)))
+            at += len(paragraph) + len(separator)
+    sheet.erase([*spans, (done, len(text))])
+    return books
 
 
 def _licence_start(text: str, begin: int) -> int:

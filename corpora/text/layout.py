@@ -9,6 +9,8 @@ class Layout(Enum):
 
     PLAIN = auto()  # a line of the file: wrapped prose, verse or an entry of a list
     PARAGRAPHS = auto()
+    CUES = auto()  # a subtitle: speech that runs on into the next
+    POSTS = auto()  # a line of the file that turns out to be a document of its own
     ROWS = auto()  # a document of its own
 
 

@@ -3,7 +3,8 @@
 A word is a run of letters and digits with their combining marks. An apostrophe inside it, or a
 point or comma between digits, belongs to it; a hyphen does not, so that neither hyphenation nor
 wrapping can hide a copy. Whatever lies between two words is a gap. With `chars`, each letter or
-digit is a word. Text is cut as an array of code points, with no Python loop over its words.
+digit is a word. A handle or hashtag, such as @ana_k, is one word, which is compared without its
+sign. Text is cut as an array of code points, with no Python loop over its words.
 """
 
 import re
@@ -16,6 +17,11 @@ from numpy.typing import NDArray
 
 APOSTROPHES = "'’‘ʼ`´′＇"
 UNSPACED = 0.3  # the `unspaced_share` above which a text counts as written without spaces
+
+_NAME = r"[\w\u0300-\u036f\u0900-\u0963\u0966-\u0dff]"  # \w leaves out combining marks
+_LATIN = r"[0-9A-Za-z_À-ÖØ-öø-ɏ]"  # a script without spaces may follow it at once
+HANDLE = rf"(?:{_LATIN}++(?:[.@-]{_LATIN}++)*|{_NAME}++)"  # what follows the @
+_TAG = re.compile(rf"[@#](?<![\w&/].)(?:(?<=@){HANDLE}|(?<=#){_NAME}++)")
 
 _UNSEEN, _OTHER, _APOSTROPHE, _POINT, _MARK, _LETTER, _DIGIT = range(7)
 _CLASSES = np.zeros(sys.maxunicode + 1, np.uint8)  # filled in as characters are met
@@ -49,10 +55,15 @@ class Cut(NamedTuple):
     gaps: list[str]  # the text of those; the first and the last gap are always among them
 
 
-def cut(text: str, chars: bool) -> Cut:
-    """Cut composed (NFC) text that holds no NUL."""
+def cut(text: str, chars: bool, handles: bool = True) -> Cut:
+    """Cut composed (NFC) text that holds no NUL. Without `handles`, they are cut as any text is."""
     codes = _code_points(text)
     inside, first, last = _word_masks(codes, chars)
+    if handles and not chars and ("@" in text or "#" in text):
+        for tag in _TAG.finditer(text):
+            if not tag[0][1:].isalnum() and has_words(tag[0]):
+                inside[tag.start() + 1 : tag.end()] = True
+        first, last = inside > np.append(False, inside[:-1]), inside > np.append(inside[1:], False)
     begins, ends = np.flatnonzero(first), np.flatnonzero(last) + 1
     if chars:
         spaced = np.insert(codes, begins, ord(" "))[np.insert(inside, begins, True)]
@@ -71,9 +82,17 @@ def cut(text: str, chars: bool) -> Cut:
     return Cut(words, begins, ends - begins, np.flatnonzero(codes == ord("\n")), unusual, gaps)
 
 
-def split_words(text: str, chars: bool) -> list[str]:
+def composed(text: str) -> str:
+    """Any text, fit for `cut`."""
+    return unicodedata.normalize("NFC", text.replace("\0", " "))
+
+
+def split_words(text: str, chars: bool, handles: bool = True) -> list[str]:
     """The tokens of any text, with nothing dropped."""
-    words = cut(unicodedata.normalize("NFC", text.replace("\0", " ")), chars).words
+    return normalise_all(cut(composed(text), chars, handles).words)
+
+
+def normalise_all(words: list[str]) -> list[str]:
     tokens = {word: normalise(word) for word in set(words)}
     return [tokens[word] for word in words]
 

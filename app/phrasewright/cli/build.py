@@ -19,13 +19,20 @@ def build(output: Path, **flags: Any) -> None:
     """Save a model as one self-contained file.
 
     A model that allows no phrase is still saved, since a request can ask for other sizes.
+    A saved model among the sources grows by the others, and needs none of its own files.
 
     \b
     Examples:
       phrasewright build austen/ -o austen.model
       phrasewright generate austen.model -n 5
+      phrasewright build austen.model letters.txt -o more.model
     """
-    refuse_to_overwrite(output, flags["sources"])
+    from phrasewright.storage.building import saved_model
+
+    sources = flags["sources"]
+    # A model that grows loses nothing by being replaced.
+    grows = len(sources) > 1
+    refuse_to_overwrite(output, [one for one in sources if not (grows and saved_model([one]))])
     model = open_model(flags)
     model.save(output)
     console.note(f"Saved {output}")

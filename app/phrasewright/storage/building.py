@@ -2,14 +2,15 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from corpora.corpus import Corpus
 from corpora.index.indexed_corpus import IndexedCorpus
 from corpora.index.suffix_array import build_index
-from corpora.options import DEFAULT_SOURCE, Progress, ReadOptions
-from corpora.sources.gathering import Source, gather
+from corpora.options import DEFAULT_SOURCE, TABLE_SUFFIXES, Progress, ReadOptions
+from corpora.sources.gathering import Gathered, Source, gather
 from mddcore.errors import TooLarge
 from mddcore.layer import Stage
 from mddcore.phrases.phrase_set import PhraseSet
@@ -21,24 +22,23 @@ from phrasewright.storage import cache, model_file
 from phrasewright.storage.built_model import BuiltModel
 from phrasewright.storage.container import is_container
 
+_READING = tuple(option.name for option in fields(ReadOptions))
+
 
 def saved_model(sources: Sequence[Source]) -> Path | None:
-    """The path of the saved model that `sources` names, if it names one."""
-    paths = [Path(source) for source in sources if isinstance(source, str | os.PathLike)]
-    found = next(filter(is_container, paths), None)
-    if found and len(sources) > 1:
-        raise BadInput(
-            f"{found} is a saved model, which cannot be mixed with other sources. Give it alone, "
-            "or build from the original files.",
-            "sources",
-        )
-    return found
+    """The path of the first saved model among `sources`, if there is one."""
+    return next(filter(None, map(_as_saved, sources)), None)
+
+
+def _as_saved(source: Source) -> Path | None:
+    if isinstance(source, str | os.PathLike) and is_container(Path(source)):
+        return Path(source)
+    return None
 
 
 def has_own_files(sources: Sequence[Source]) -> bool:
-    """Whether these are the user's files, so that what reading them dropped is news."""
-    samples = all(str(source).startswith("sample:") for source in sources)
-    return not samples and not saved_model(sources)
+    """Whether the user's own files are read, so that what reading them dropped is news."""
+    return any(not (str(source).startswith("sample:") or _as_saved(source)) for source in sources)
 
 
 def settings_for(
@@ -61,9 +61,11 @@ def build(
     sources: Sequence[Source], settings: Settings, cached: bool, progress: Progress
 ) -> BuiltModel:
     if path := saved_model(sources):
+        if len(sources) > 1:
+            return _grow(sources, settings, progress)
         return _reshape(model_file.load(path), settings, progress)
     Shape.of(settings)
-    options = ReadOptions(settings.kind, settings.encoding, settings.column, settings.track)
+    options = _read_options(settings)
     with as_bad_input("sources"):
         gathered = gather(sources or [DEFAULT_SOURCE])
         fingerprint = gathered.fingerprint(options)
@@ -91,12 +93,41 @@ def build_from(
     return _build_diagram(indexed, settings, fingerprint, progress)
 
 
+def _read_options(settings: Settings) -> ReadOptions:
+    return ReadOptions(**{option: getattr(settings, option) for option in _READING})
+
+
+def _grow(sources: Sequence[Source], asked: Settings, progress: Progress) -> BuiltModel:
+    """A model of the corpora in the saved models, and then of the other sources.
+
+    The first model's settings hold unless others are given. Its encoding was that of its own
+    files, and its column suits only tables.
+    """
+    from corpora.reading import read_corpus
+
+    models = [model_file.load(path) for path in filter(None, map(_as_saved, sources))]
+    others = [source for source in sources if not _as_saved(source)]
+    with as_bad_input("sources"):
+        gathered = gather(others) if others else Gathered([])
+        tables = all(file.format in TABLE_SUFFIXES for file in gathered.files)
+        unsuited = {"encoding": None} | ({} if tables else {"column": None})
+        given = asked.model_dump(exclude_unset=True, exclude_none=True)
+        settings = models[0].settings.but(**unsuited | given)
+        Shape.of(settings)
+        options = _read_options(settings)
+        fingerprint = gathered.fingerprint(options, [model.fingerprint for model in models])
+        earlier = [model.indexed.corpus for model in models]
+        del models
+        corpus = read_corpus(gathered, options, progress, earlier)
+    return build_from(corpus, settings, fingerprint, progress)
+
+
 def _reshape(built: BuiltModel, asked: Settings, progress: Progress) -> BuiltModel:
     """A saved model with the settings that were asked for, from the corpus that it holds."""
     changes = asked.model_dump(exclude_unset=True)
     read_with = built.settings.model_dump() | {"kind": built.indexed.corpus.kind}
-    for option in ("kind", "encoding", "column", "track"):
-        if changes.pop(option, None) not in (None, read_with[option]):
+    for option in _READING:
+        if changes.pop(option, None) not in (None, (), False, read_with[option]):
             raise BadInput(
                 f"A saved model has been read already, so {flag(option)} cannot change it. "
                 "Leave it out, or build from the original files.",

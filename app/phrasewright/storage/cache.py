@@ -5,6 +5,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from corpora.sources.gathering import READER_VERSION
 from phrasewright.errors import BadInput
 from phrasewright.request import Settings
 from phrasewright.storage import model_file
@@ -17,7 +18,7 @@ _ABANDONED_SECONDS = 3600
 
 
 def entry(fingerprint: str, settings: Settings) -> Path:
-    key = f"{VERSION} {fingerprint} {settings.model_dump_json()}"
+    key = f"{VERSION} {READER_VERSION} {fingerprint} {settings.model_dump_json()}"
     return home() / "cache" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.model"
 
 

@@ -19,7 +19,7 @@ from xxhash import xxh3_64
 from phrasewright.errors import BadInput
 
 MAGIC = b"\x89PHRASEWRIGHT\r\n\x1a"
-VERSION = 1
+VERSION = 2
 
 Arrays = Mapping[str, NDArray[Any]]
 

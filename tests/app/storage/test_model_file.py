@@ -58,9 +58,9 @@ def test_every_cut_and_every_changed_byte_is_refused(saved):
 
 def test_a_newer_file_asks_for_an_upgrade(saved):
     data = bytearray(saved.read_bytes())
-    data[16] = 2
+    data[16] = 3
     saved.write_bytes(data)
-    with pytest.raises(BadInput, match=r"format 2, which is newer.*Upgrade"):
+    with pytest.raises(BadInput, match=r"format 3, which is newer.*Upgrade"):
         Model.build(saved)
 
 

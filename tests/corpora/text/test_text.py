@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import regex
 
-from corpora import builders
+from corpora.builders import text as builder
 from corpora.errors import CorpusError
 from corpora.options import ReadOptions
 from corpora.reading import read_corpus
@@ -102,7 +102,7 @@ def test_wrapping_line_ends_and_quotes_change_nothing(width, ending):
 def test_the_size_of_blocks_changes_nothing(monkeypatch, kind):
     text = "\n\n".join([textwrap.fill(STORY, 40)] * 3)
     whole = read(text, kind=kind)
-    monkeypatch.setattr(builders, "_BLOCK", 7)
+    monkeypatch.setattr(builder, "_BLOCK", 7)
     split = read(text, kind=kind)
     places = np.arange(len(whole.tokens))
     assert sentences(split) == sentences(whole)

@@ -1,0 +1,1 @@
+"""Builders that take a file at a time and yield a `Corpus`: one for text, one for ready tokens."""

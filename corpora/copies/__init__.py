@@ -1,0 +1,1 @@
+"""Copies that only show when dropped words are read, or skipped."""
