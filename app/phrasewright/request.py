@@ -116,10 +116,18 @@ class Settings(Options):
         default=None, description="The encoding of text files, where it cannot be detected."
     )
     column: Annotated[Words | None, Shown("NAME")] = Field(
-        default=None, description="The column of CSV or JSON Lines that holds the text."
+        default=None, description="The column of CSV, or the path in JSON, that holds the text."
     )
     track: Annotated[Name | None, Shown("NAME|NUMBER")] = Field(
         default=None, description="The track, voice or part of each tune that has the melody."
+    )
+    speaker: Annotated[Several, Shown("NAME")] = Field(
+        default=(),
+        max_length=MAX_CONSTRAINTS,
+        description="Keep only this person's words, in chats and plays.",
+    )
+    keep_mentions: bool = Field(
+        default=False, description="Keep @mentions, which are otherwise dropped."
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from phrasewright.drawing.distribution import Distribution
 from phrasewright.drawing.selection import Selection
+from phrasewright.drawing.vetoes import veto_of
 from phrasewright.errors import BadInput, NoPhrase, Suggestion
 from phrasewright.limits import MAX_LENGTH
 from phrasewright.steering.constraints import Constraint, as_flag
@@ -27,6 +28,14 @@ def explain(distribution: Distribution) -> NoPhrase:
     if distribution.fitting and selection.built.indexed.corpus.kind == "melody":
         message = "No melody was found that fits without copying the corpus in another key."
         changes = chain([{"max_copy": selection.shape.max_copy + 1}], _one_looser(selection))
+        return NoPhrase(message, "max_copy", _suggest(selection, changes))
+    if distribution.fitting and veto_of(selection.built, selection.shape):
+        loops = "repeating an n-gram or " if selection.distinct else ""
+        message = (
+            f"No phrase fits without {loops}copying a passage together with its dropped words."
+        )
+        longer: list[dict[str, Any]] = [{"max_copy": selection.shape.max_copy + 1}]
+        changes = chain([{"allow_repeats": True}], longer, _one_looser(selection))
         return NoPhrase(message, "max_copy", _suggest(selection, changes))
     if distribution.fitting:
         message = "No phrase was found that fits without repeating an n-gram."

@@ -5,6 +5,7 @@ Rejection leaves every other phrase its exact share.
 
 from collections.abc import Callable
 
+from corpora.copies.hidden_runs import HiddenRuns
 from corpora.melody.transposed_runs import TransposedRuns
 from mddcore.layer import Flags, Ints
 from phrasewright.request import Shape
@@ -18,9 +19,19 @@ REDRAWS = 300
 
 
 def veto_of(built: BuiltModel, shape: Shape) -> Veto | None:
-    if built.indexed.corpus.kind != "melody" or shape.lengths[-1] <= shape.max_copy:
+    corpus, width = built.indexed.corpus, shape.max_copy + 1
+    if shape.lengths[-1] < width:
         return None
-    return transposed_runs(built, shape.max_copy).copied
+    if corpus.kind == "melody":
+        return transposed_runs(built, shape.max_copy).copied
+    if not corpus.asides.texts:
+        return None
+    hidden = built.remember(
+        (HiddenRuns, shape.ngram, width),
+        lambda: HiddenRuns(corpus.lattice, shape.ngram, width),
+        lambda runs: runs.nbytes,
+    )
+    return hidden.copied if len(hidden) else None
 
 
 def transposed_runs(built: BuiltModel, max_copy: int) -> TransposedRuns:
