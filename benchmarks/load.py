@@ -22,7 +22,7 @@ import tempfile
 import time
 import urllib.request
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -109,7 +109,7 @@ def is_whole(reply: bytes) -> bool:
 
 
 def measure(
-    port: int, clients: list[Iterator[Asked]], seconds: float, megabytes: Callable[[], float]
+    port: int, clients: list[Iterator[Asked]], seconds: float, watched: psutil.Process
 ) -> Measured:
     """Each client asks for `seconds`. Every reply is awaited, and that time counts too."""
     found, selector, began = Measured(), selectors.DefaultSelector(), time.perf_counter()
@@ -142,7 +142,7 @@ def measure(
             if request.kind in MIX:
                 found.seconds = now - began
             if len(found.memory) <= now - began < seconds:
-                found.memory.append(megabytes())
+                found.memory.append(watched.memory_info().rss / 1e6)
             if now < began + seconds:
                 send(client, key.data)
             else:
@@ -152,8 +152,8 @@ def measure(
 
 
 @contextmanager
-def server(sources: list[str]) -> Iterator[tuple[int, Callable[[], float]]]:
-    """The port of a new server, and a function that gives its memory in megabytes."""
+def server(sources: list[str]) -> Iterator[tuple[int, psutil.Process]]:
+    """The port of a new server, and its process."""
     command = [sys.executable, "-m", "phrasewright", "serve", *sources, "--port", "0", "--quiet"]
     with tempfile.TemporaryDirectory() as home:
         env = os.environ | {"PHRASEWRIGHT_HOME": home, "PHRASEWRIGHT_API_KEY": ""}
@@ -163,8 +163,7 @@ def server(sources: list[str]) -> Iterator[tuple[int, Callable[[], float]]]:
                 address = process.stdout.readline().partition(f"{HOST}:")[2]
                 if not address:
                     sys.exit("The server did not start.")
-                watched = psutil.Process(process.pid)
-                yield int(address.split()[0]), lambda: watched.memory_info().rss / 1e6
+                yield int(address.split()[0]), psutil.Process(process.pid)
             finally:
                 process.terminate()
 
@@ -192,7 +191,7 @@ def main() -> None:
         asked("syllables", {"syllables": 30 + n % 8, "temperature": 1 + n / 1000})
         for n in itertools.count()
     )
-    with server(args.sources) as (port, megabytes):
+    with server(args.sources) as (port, watched):
         drawn = [
             call(port, f"{MODEL}/phrases", {"n": 10_000, "seed": seed, "uniform": True})
             for seed in range(3)
@@ -200,18 +199,21 @@ def main() -> None:
         clients = [
             mix([row["tokens"] for reply in drawn for row in reply["phrases"]])
         ] * args.clients
-        alone = measure(port, clients, args.seconds, megabytes)
+        used = sum(watched.cpu_times()[:2])
+        alone = measure(port, clients, args.seconds, watched)
+        used = (sum(watched.cpu_times()[:2]) - used) / sum(map(len, alone.latencies.values()))
         header = "requests", "failures", "a second", "median ms", "p99 ms"
         rows = [alone.row("all", *MIX), alone.row("all but write", *light)]
         print_table([f"{args.clients} clients", *header], rows + [alone.row(k, k) for k in MIX])
+        print(f"The server took {1e3 * used:.1f} ms of processor time a request.\n")
         readings = np.array_split(alone.memory, min(len(alone.memory), 4))
         print_table(
             ["server memory", *(f"part {n + 1}" for n in range(len(readings)))],
             [["most MB", *(f"{part.max():.0f}" for part in readings)]],
         )
-        beside = measure(port, clients + [totals] * HEAVY_CLIENTS, args.seconds / 4, megabytes)
+        beside = measure(port, clients + [totals] * HEAVY_CLIENTS, args.seconds / 4, watched)
         model = call(port, "/v1/models", {"sample": "sotu-all"})
-        building = measure(port, clients, args.seconds / 4, megabytes)
+        building = measure(port, clients, args.seconds / 4, watched)
         status = call(port, f"/v1/models/{model['id']}")["status"]
 
     rows = [

@@ -16,7 +16,7 @@ from phrasewright.service import model_routes, page, phrase_routes, question_rou
 from phrasewright.service.failures import notes_of
 from phrasewright.service.guard import Access, admit, check_key
 from phrasewright.service.limits import Limits
-from phrasewright.service.openapi import Documented
+from phrasewright.service.openapi import HEADERS, Documented
 from phrasewright.service.replies import handle_failures
 from phrasewright.service.routing import api_router
 from phrasewright.service.schemas import DEFAULT, Health, ModelRecord, Sample, SamplesReply
@@ -111,6 +111,6 @@ def assemble(state: State, access: Access, root_path: str = "") -> FastAPI:
             allow_origins=access.origins,
             allow_methods=["GET", "POST", "PATCH", "DELETE"],
             allow_headers=["Authorization", "Prefer"],
-            expose_headers=[*phrase_routes.HEADERS, "Location", "Retry-After"],
+            expose_headers=[*HEADERS, "Location", "Retry-After"],
         )
     return app

@@ -7,8 +7,9 @@ from typing import Any
 from fastapi import Body, FastAPI
 
 from phrasewright.service.failures import STATUSES, ErrorReply
-from phrasewright.service.replies import JSON
+from phrasewright.service.replies import JSON, NDJSON, TEXT
 
+HEADERS = {"Phrasewright-Seed": "The seed.", "Phrasewright-Notes": "The notes, as a JSON list."}
 FORM = "multipart/form-data"
 # The `openapi_extra` of a route that takes its body as a form too, which may add `files`.
 OR_FORM: dict[str, Any] = {"requestBody": {"content": {FORM: {}}}}
@@ -19,6 +20,14 @@ def failures(*statuses: int) -> dict[int | str, dict[str, Any]]:
     """The `responses` of a route that can fail with these statuses."""
     codes = {status: [f"`{c}`" for c in STATUSES if STATUSES[c] == status] for status in statuses}
     return {s: {"model": ErrorReply, "description": " or ".join(codes[s])} for s in statuses}
+
+
+def gives(*types: str, seeded: bool = False) -> dict[int | str, dict[str, Any]]:
+    """The `responses` of a route whose reply has one of these media types."""
+    text, file = {"type": "string"}, {"type": "string", "format": "binary"}
+    content = {each: {"schema": text if each in (NDJSON, TEXT) else file} for each in types}
+    headers = {name: {"description": what, "schema": text} for name, what in HEADERS.items()}
+    return {200: {"content": content, "headers": headers if seeded else {}}}
 
 
 def examples(**bodies: object) -> Any:

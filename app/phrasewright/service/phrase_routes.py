@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Annotated, Any
+from typing import Annotated, get_args
 
 import orjson
 from fastapi import Query, Request, Response
@@ -12,6 +12,7 @@ from corpora.melody.notation.midi import to_midi
 from corpora.melody.notation.score import Score
 from phrasewright import request
 from phrasewright.drawing import describing, output
+from phrasewright.drawing.scores import Notation
 from phrasewright.drawing.stream import Stream
 from phrasewright.errors import OverLimit, as_bad_input
 from phrasewright.model import Model
@@ -19,8 +20,8 @@ from phrasewright.results import Phrase
 from phrasewright.service import schemas
 from phrasewright.service.failures import notes_of
 from phrasewright.service.lanes import LIGHT, MEDIUM
-from phrasewright.service.openapi import examples
-from phrasewright.service.replies import JSON, MIDI, NDJSON, reply
+from phrasewright.service.openapi import HEADERS, examples, gives
+from phrasewright.service.replies import BYTES, JSON, MUSIC, NDJSON, TEXT, download, reply
 from phrasewright.service.routing import api_router
 from phrasewright.service.schemas import Format
 from phrasewright.service.state import Ask, state_of
@@ -28,19 +29,10 @@ from phrasewright.service.streaming import Lines
 
 router = api_router("phrases")
 
-HEADERS = {"Phrasewright-Seed": "The seed.", "Phrasewright-Notes": "The notes, as a JSON list."}
 _NOTE_CHARS = 300  # clients refuse long headers
 _LIGHT_N = 200
-# Generators of clients know these two types, and not those that are more exact.
-_TEXT, _BYTES = "text/plain", "application/octet-stream"
-_FORMATS: dict[str, Format] = {
-    JSON: "json",
-    NDJSON: "jsonl",
-    "application/jsonl": "jsonl",
-    MIDI: "midi",
-    "audio/x-midi": "midi",
-}
-_DOWNLOAD = {"Content-Disposition": 'attachment; filename="melodies.mid"'}
+_FORMATS: dict[str, Format] = {JSON: "json", NDJSON: "jsonl", "application/jsonl": "jsonl"}
+_FORMATS |= {"audio/x-midi": "midi", **{MUSIC[each]: each for each in get_args(Notation)}}
 _PHRASES = examples(
     plain={"n": 3, "seed": 1},
     steered={"start": "we must", "contains": ["peace"], "length": "12-30"},
@@ -49,13 +41,6 @@ _WRITE = examples(plain={"n": 3}, steered={"about": "peace in Europe", "max_char
 _TUNES = examples(tune={"phrases": [["C4:1", "E4:1", "G4:2"]]})
 _PIECES = "Add each token's spelling and punctuation, which join into `text`."
 Pieces = Annotated[bool, Query(description=_PIECES)]
-
-
-def _gives(*types: str, seeded: bool = True) -> dict[int | str, dict[str, Any]]:
-    text, file = {"type": "string"}, {"type": "string", "format": "binary"}
-    content = {each: {"schema": text if each in (NDJSON, _TEXT) else file} for each in types}
-    headers = {name: {"description": what, "schema": text} for name, what in HEADERS.items()}
-    return {200: {"content": content, "headers": headers if seeded else {}}}
 
 
 @router.post("/models/{id}/write", response_model=schemas.WriteReply)
@@ -76,7 +61,9 @@ async def write(
 
 
 @router.post(
-    "/models/{id}/phrases", response_model=schemas.PhrasesReply, responses=_gives(NDJSON, MIDI)
+    "/models/{id}/phrases",
+    response_model=schemas.PhrasesReply,
+    responses=gives(NDJSON, *MUSIC.values(), seeded=True),
 )
 async def phrases(
     ask: Ask, asked: Annotated[schemas.PhrasesRequest, _PHRASES], pieces: Pieces = False
@@ -85,7 +72,9 @@ async def phrases(
     return await _draw(ask, asked, asked.format or _accepted(ask.http), pieces)
 
 
-@router.post("/models/{id}/stream", response_class=Response, responses=_gives(NDJSON, _TEXT))
+@router.post(
+    "/models/{id}/stream", response_class=Response, responses=gives(NDJSON, TEXT, seeded=True)
+)
 async def stream(
     ask: Ask, asked: Annotated[request.Request, _PHRASES], pieces: Pieces = False
 ) -> Response:
@@ -93,7 +82,9 @@ async def stream(
     return await _draw(ask, asked, "jsonl", pieces)
 
 
-@router.post("/models/{id}/midi", response_class=Response, responses=_gives(MIDI, _BYTES))
+@router.post(
+    "/models/{id}/midi", response_class=Response, responses=gives(MUSIC["midi"], BYTES, seeded=True)
+)
 async def draw_midi(
     ask: Ask, asked: Annotated[request.Request, examples(two={"n": 2})]
 ) -> Response:
@@ -101,18 +92,18 @@ async def draw_midi(
     return await _draw(ask, asked, "midi", False)
 
 
-@router.post("/midi", response_class=Response, responses=_gives(MIDI, _BYTES, seeded=False))
+@router.post("/midi", response_class=Response, responses=gives(MUSIC["midi"], BYTES))
 async def midi(http: Request, asked: Annotated[schemas.MidiRequest, _TUNES]) -> Response:
     """Write the melodies given as a standard MIDI file."""
     turn = state_of(http).turn(LIGHT if len(asked.phrases) <= _LIGHT_N else MEDIUM)
     with as_bad_input("phrases"):
         content = await turn.run(lambda: to_midi([*map(Score, asked.phrases)]), http)
-    return Response(content, 200, _DOWNLOAD, _label(http, MIDI, _BYTES))
+    return download(http, content, "midi")
 
 
 async def _draw(ask: Ask, asked: request.Request, format: Format, pieces: bool) -> Response:
     limits = ask.state.limits
-    most = {"json": limits.n, "jsonl": limits.streamed_n, "midi": limits.midi_n}[format]
+    most = {"json": limits.n, "jsonl": limits.streamed_n}.get(format, limits.midi_n)
     if asked.n > most:
         cure = "stream them with --format jsonl" if format == "json" else "use a batch run"
         raise OverLimit(
@@ -120,19 +111,23 @@ async def _draw(ask: Ask, asked: request.Request, format: Format, pieces: bool) 
         )
 
     def draw(model: Model) -> Response:
-        if format == "midi":
+        if format != "json":
             output.check_format(format, model.kind, asked.n)
         drawn = model.stream(**asked.model_dump(exclude_unset=True, exclude={"format"}))
         if format == "json":
             rows = [row for batch in _batches(drawn, pieces) for row in batch]
             return reply({"phrases": rows, "seed": drawn.seed, "notes": notes_of(drawn.notes)})
-        if format == "midi":
-            with as_bad_input("n"):
-                content = b"".join(output.encode(drawn.distribution, drawn.draws(), "midi"))
-            response = Response(content, 200, _DOWNLOAD, _label(ask.http, MIDI, _BYTES))
+        if format == "jsonl":
+            response: Response = Lines(
+                ask.state, map(_lines, _batches(drawn, pieces)), drawn.independent
+            )
+            response.headers["Content-Type"] = (
+                TEXT if ask.http.headers.get("accept") == TEXT else NDJSON
+            )
         else:
-            response = Lines(ask.state, map(_lines, _batches(drawn, pieces)), drawn.independent)
-            response.headers["Content-Type"] = _label(ask.http, NDJSON, _TEXT)
+            with as_bad_input("n"):
+                content = b"".join(output.encode(drawn.distribution, drawn.draws(), format))
+            response = download(ask.http, content, format)
         notes = json.dumps([note[:_NOTE_CHARS] for note in notes_of(drawn.notes)])
         response.headers.update(dict(zip(HEADERS, [str(drawn.seed), notes], strict=True)))
         return response
@@ -153,10 +148,6 @@ def with_pieces(phrases: Iterable[Phrase], pieces: Iterable[object]) -> Sequence
 
 def _lines(rows: Sequence[object]) -> bytes:
     return b"\n".join([*map(orjson.dumps, rows), b""])
-
-
-def _label(http: Request, exact: str, general: str) -> str:
-    return general if http.headers.get("accept") == general else exact
 
 
 def _accepted(http: Request) -> Format:

@@ -1,4 +1,4 @@
-"""JSON replies, and what handles each kind of failure."""
+"""Replies, and what handles each kind of failure."""
 
 from collections.abc import Mapping
 
@@ -8,16 +8,31 @@ from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from phrasewright.drawing.output import SUFFIXES, Format
 from phrasewright.errors import PhrasewrightError
 from phrasewright.service.failures import STATUSES, ErrorReply, Refusal, as_error
 
-JSON, NDJSON, MIDI = "application/json", "application/x-ndjson", "audio/midi"
+JSON, NDJSON = "application/json", "application/x-ndjson"
+MUSIC = {
+    "midi": "audio/midi",
+    "abc": "text/vnd.abc",
+    "musicxml": "application/vnd.recordare.musicxml+xml",
+}
+# Generators of clients know these two types, and not those that are more exact.
+TEXT, BYTES = "text/plain", "application/octet-stream"
 
 _HEADERS = {"unauthorized": {"WWW-Authenticate": "Bearer"}, "busy": {"Retry-After": "1"}}
 
 
 def reply(value: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
     return Response(orjson.dumps(value), status, headers, JSON)
+
+
+def download(http: Request, content: bytes, format: Format) -> Response:
+    name = {"Content-Disposition": f'attachment; filename="melodies{SUFFIXES[format]}"'}
+    return Response(
+        content, 200, name, BYTES if http.headers.get("accept") == BYTES else MUSIC[format]
+    )
 
 
 def failure_reply(http: Request, failure: Exception) -> Response:

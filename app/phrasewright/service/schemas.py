@@ -13,7 +13,7 @@ from phrasewright.service.failures import Error
 
 DEFAULT = "default"
 
-Format = Literal["json", "jsonl", "midi"]
+Format = Literal["json", "jsonl", "midi", "abc", "musicxml"]
 Status = Literal["queued", "building", "ready", "failed", "cancelled"]
 Tokens = Annotated[list[Words], Field(min_length=1, max_length=MAX_LENGTH, fail_fast=True)]
 _Row = Annotated[list[str], Field(fail_fast=True)]
@@ -119,11 +119,17 @@ class SamplesReply:
 
 @dataclass
 class AnyPhrase(Phrase):
-    """A melody has `notes`. `pieces`, if asked for, has for each token what comes before it, the
-    word as written and what follows."""
+    """A melody has `notes`, and one in bars `meter` and the rest. `pieces`, if asked for, has for
+    each token what comes before it, the word as written and what follows."""
 
     notes: list[Note] = field(default_factory=list)
     pieces: list[tuple[str, str, str]] = field(default_factory=list)
+    meter: str | None = None
+    key: str | None = None
+    pickup: float | None = None
+    parts: str | None = None
+    tempo: int | None = None
+    instrument: int | None = None
 
 
 @dataclass
@@ -137,11 +143,7 @@ class PhrasesReply:
 
 @dataclass(kw_only=True)
 class WrittenPhrase(AnyPhrase, Written):
-    """Every run of `ngram` tokens is in the corpus. A tune has `meter`, `key` and `pickup`."""
-
-    meter: str | None = None
-    key: str | None = None
-    pickup: float | None = None
+    """Every run of `ngram` tokens is in the corpus."""
 
 
 @dataclass

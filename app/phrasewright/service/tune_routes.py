@@ -1,35 +1,29 @@
 """The routes that take a tune which the caller already has."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import Request, Response
 from pydantic import Field
 
 from corpora.melody.notation.svg import played_ids, to_svg
 from phrasewright.drawing.bars.describing import pieces_of
-from phrasewright.drawing.output import SUFFIXES
 from phrasewright.drawing.scores import Notation, notate, score_of
 from phrasewright.errors import as_bad_input
 from phrasewright.limits import MAX_MIDI_PHRASES
 from phrasewright.request import GivenTune, Options, Redraw
 from phrasewright.results import WrittenTune
 from phrasewright.service.lanes import LIGHT, MEDIUM
-from phrasewright.service.openapi import examples
+from phrasewright.service.openapi import examples, gives
 from phrasewright.service.phrase_routes import Pieces, with_pieces
-from phrasewright.service.replies import MIDI, reply
+from phrasewright.service.replies import BYTES, MUSIC, download, reply
 from phrasewright.service.routing import api_router
 from phrasewright.service.state import Ask, state_of
 
 router = api_router("tunes")
 
-MUSIC = {"midi": MIDI, "abc": "text/vnd.abc", "musicxml": "application/vnd.recordare.musicxml+xml"}
 _LIGHT_NOTES = 2_000
 _TUNE = {"tokens": ["A4:1/2", "D5:1", "F#5:1/2", "D5:1"], "meter": "6/8", "key": "D", "pickup": 0.5}
-_FILE = {"schema": {"type": "string", "format": "binary"}}
-_FILES: Any = {
-    200: {"content": dict.fromkeys([*MUSIC.values(), "application/octet-stream"], _FILE)}
-}
 
 
 class ExportRequest(Options):
@@ -63,7 +57,7 @@ class StaffReply:
     ids: list[str]
 
 
-@router.post("/export", response_class=Response, responses=_FILES)
+@router.post("/export", response_class=Response, responses=gives(BYTES, *MUSIC.values()))
 async def export(
     http: Request,
     asked: Annotated[ExportRequest, examples(abc={"tunes": [_TUNE], "format": "abc"})],
@@ -72,8 +66,7 @@ async def export(
     light = sum(len(tune.tokens) for tune in asked.tunes) <= _LIGHT_NOTES
     turn = state_of(http).turn(LIGHT if light else MEDIUM)
     content = await turn.run(lambda: notate([*map(score_of, asked.tunes)], asked.format), http)
-    name = {"Content-Disposition": f'attachment; filename="melodies{SUFFIXES[asked.format]}"'}
-    return Response(content, 200, name, MUSIC[asked.format])
+    return download(http, content, asked.format)
 
 
 @router.post("/staff")
@@ -91,7 +84,11 @@ async def staff(
 
 
 @router.post("/models/{id}/redraw", response_model=WrittenTune)
-async def redraw(ask: Ask, asked: RedrawRequest, pieces: Pieces = False) -> Response:
+async def redraw(
+    ask: Ask,
+    asked: Annotated[RedrawRequest, examples(jig={"tune": _TUNE, "bar": 1})],
+    pieces: Pieces = False,
+) -> Response:
     """Draw one bar of a tune again, wherever it is played, and keep the rest and the guarantee."""
     options = asked.model_dump(exclude_unset=True)
     tune = await ask(lambda model: model.redraw(**options), MEDIUM)

@@ -29,5 +29,4 @@ def warm(model: Model) -> None:
         model.stream().distribution.selection.prepare()
         [phrase] = model.generate(seed=0)
         model.trace(phrase.tokens)
-        if model.kind == "text":
-            model.write(effort=1, seed=0)
+        model.write(effort=1, seed=0)

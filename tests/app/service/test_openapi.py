@@ -69,6 +69,9 @@ def test_a_generated_client_works(connect, tmp_path, monkeypatch):
         sum(e.type == "note_on" and e.velocity > 0 for e in mido.MidiFile(file=io.BytesIO(file)))
         == 8
     )
+    tunes = [types.GivenTune(melody.tokens)]
+    body = types.ExportRequest(tunes=tunes, format_=types.ExportRequestFormat.MIDI)
+    assert call("tunes.export", body=body).payload.read(4) == b"MThd"
     assert call("questions.count", "default", body=types.Steering(length=1)).error.field == "length"
     upload = importlib.import_module("made.types").File(io.BytesIO(b"Red fox."), "fox.txt")
     added = call("models.create_model", body=types.NewModelUpload(files=[upload], ngram=2))

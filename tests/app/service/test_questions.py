@@ -178,6 +178,10 @@ def test_melodies_come_as_notes_and_as_midi(connect):
     assert played == [note["pitch"] for melody in melodies for note in melody["notes"]]
     again = client.post("/v1/midi", json={"phrases": [melody["tokens"] for melody in melodies]})
     assert again.content == file.content
+    abc = client.post(PHRASES, json={"n": 3, "seed": 5, "format": "abc"})
+    assert (abc.headers["phrasewright-seed"], abc.text.count("X:")) == ("5", 3)
+    xml = client.post(PHRASES, headers={"Accept": "application/vnd.recordare.musicxml+xml"})
+    assert "<score-partwise" in xml.text
     for type in "audio/midi", "application/octet-stream":
         drawn = client.post(f"{DEFAULT}/midi", json={"n": 3, "seed": 5}, headers={"Accept": type})
         assert (drawn.headers["content-type"], drawn.content) == (type, file.content)
