@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numba import njit
+from numpy.typing import NDArray
 
 from corpora.index.suffix_array import SEPARATOR, Index, Ints
 
@@ -30,6 +31,12 @@ class Matcher:
     def __init__(self, index: Index) -> None:
         self._index = index
         self._buckets = np.cumsum(np.bincount(index.text - SEPARATOR)).astype(np.int32)
+
+    def places(self, tokens: NDArray[np.bool_]) -> Ints:
+        """Every place of the flagged tokens."""
+        flags = np.repeat(np.append(False, tokens), np.diff(self._buckets, prepend=0))
+        places: Ints = self._index.order[flags]
+        return places
 
     def match(self, rows: Ints, usual: int) -> Matches:
         """`usual` guesses how many tokens, plus one, neighbouring matches share."""

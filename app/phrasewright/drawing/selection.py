@@ -22,7 +22,7 @@ from phrasewright.request import Shape, Steering
 from phrasewright.steering.constraints import read_constraints
 from phrasewright.steering.guiding import check_openings, make_guide
 from phrasewright.steering.pins import is_pin, pins_of
-from phrasewright.steering.rules import Mask
+from phrasewright.steering.rules import Mask, Rule
 from phrasewright.steering.source_weights import source_weights
 from phrasewright.storage.built_model import BuiltModel
 
@@ -46,16 +46,22 @@ class Selection:
         self.built, self.steering, self.shared = built, steering, shared
         self.shape = Shape.of(built.settings, steering)
         self.constraints = read_constraints(steering, built.lexicon, self.shape.lengths[-1])
-        self.rules = [rule for constraint in self.constraints for rule in constraint.rules]
         self.grams, self._phrase_set = built.at(self.shape, shared)
         corpus = built.indexed.corpus
         weighted = steering.weight or steering.balance
         self._source_weights = source_weights(steering, corpus) if weighted else None
         self.whole = corpus.punctuated and not steering.fragment
         self.distinct = corpus.punctuated and not steering.allow_repeats
-        self.only_pins = all(map(is_pin, self.rules))
         self.effort = max(len(corpus.tokens) // 4, _LEAST_EFFORT)
         """The states that are worth following one by one, before a pass is quicker."""
+
+    @property
+    def rules(self) -> list[Rule]:
+        return [rule for constraint in self.constraints for rule in constraint.rules]
+
+    @property
+    def only_pins(self) -> bool:
+        return all(map(is_pin, self.rules))
 
     def notes(self) -> list[str]:
         notes = [constraint.note for constraint in self.constraints if constraint.note]

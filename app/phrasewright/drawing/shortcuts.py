@@ -4,6 +4,7 @@ The choice depends on the request and the corpus alone, so that a seed gives the
 whatever was asked before.
 """
 
+import copy
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -26,6 +27,7 @@ LARGE_CORPUS = 300_000
 _MOST_STATES = 16  # of the trackers; the pass that gives `log_prob` must stay within the limits
 _COMMON = 0.02  # occurrences a phrase, above which unsteered draws soon meet a word
 _PROBES = 0, 8, 64, 256
+_SUSPECTS = 4  # constraints that are tried alone
 
 
 class Shortcut(NamedTuple):
@@ -42,6 +44,8 @@ def is_large(selection: Selection) -> bool:
 
 def find_shortcuts(selection: Selection, stands: Callable[[Ints], Flags]) -> list[Shortcut] | None:
     """One for each length that has a phrase. None if some length needs the pass."""
+    if any(constraint.unknown for constraint in selection.constraints):
+        return []
     states = math.prod(len(rule.table) for rule in selection.rules if isinstance(rule, Tracker))
     rejecting = is_large(selection) and states <= _MOST_STATES
     if not selection.shared or selection.only_opening or not (selection.only_pins or rejecting):
@@ -57,8 +61,31 @@ def find_shortcuts(selection: Selection, stands: Callable[[Ints], Flags]) -> lis
                 shortcuts.append(shortcut)
                 break
         else:
-            return None
+            return [] if is_large(selection) and _is_hopeless(selection) else None
     return shortcuts[::-1]
+
+
+def _is_hopeless(selection: Selection) -> bool:
+    """Whether some constraint allows no phrase even alone, as far as shows without a pass."""
+    for constraint in selection.constraints[:_SUSPECTS]:
+        if constraint.option == "contains" and not _may_occur(selection, constraint.value):
+            return True
+        alone = copy.copy(selection)
+        alone.constraints = [constraint]
+        if len(selection.constraints) > 1 and alone.only_pins and not alone.feasible():
+            return True
+    return False
+
+
+def _may_occur(selection: Selection, run: str) -> bool:
+    """Whether a run of words keeps the guarantee, where each of them is one token."""
+    words, shape = selection.built.lexicon.run(run), selection.shape
+    if any(word.tokens.sum() != 1 for word in words):
+        return True
+    row = np.array([[word.tokens.argmax() for word in words]], np.int32)
+    _, starts, ends, _ = selection.built.indexed.matcher.match(row, shape.ngram)
+    linked = (ends[:-1] - starts[1:] >= shape.ngram - 1).all()
+    return bool(linked and (ends - starts).max() <= shape.max_copy)
 
 
 def _probe(sieve: Sieve, needed: int) -> Shortcut | None:

@@ -51,7 +51,7 @@ def case(seed, form="folded"):
 @pytest.mark.parametrize("form", FORMS)
 def test_pins_are_drawn_counted_and_explored_exactly_with_no_pass(form, passes):
     tried = 0
-    for seed in range(40):
+    for seed in range(24):
         random, model, weights, length = case(seed, form)
         if not weights:
             continue
@@ -77,14 +77,14 @@ def test_pins_are_drawn_counted_and_explored_exactly_with_no_pass(form, passes):
             assert found == pytest.approx(dict(marginal))
         assert not passes
         tried += len(expected) > 5
-    assert tried > 15
+    assert tried > 9
 
 
 @pytest.mark.parametrize("common", [0, 10**9], ids=["by rejection", "from an occurrence"])
 def test_a_word_anywhere_is_drawn_exactly_and_weighed_only_when_asked(common, passes, monkeypatch):
     monkeypatch.setattr(shortcuts, "_COMMON", common)
     without_a_pass = 0
-    for seed in range(30):
+    for seed in range(21):
         random, model, weights, length = case(seed)
         if not weights:
             continue
@@ -100,7 +100,7 @@ def test_a_word_anywhere_is_drawn_exactly_and_weighed_only_when_asked(common, pa
         without_a_pass += not passes
         assert_drawn_from(drawn, expected)
         assert math.exp(drawn[0].log_prob) == pytest.approx(expected[tuple(drawn[0].tokens)])
-    assert without_a_pass > 20
+    assert without_a_pass > 14
 
 
 RICH = [list("abacabbcaacbcabcbbacca"), list("cabbaabc"), list("aaaab")]

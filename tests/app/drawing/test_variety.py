@@ -36,3 +36,20 @@ def test_entropy_leaves_out_the_phrases_that_loop():
     expected = entropy(normalised(loopless))
     assert entropy(normalised(every)) > expected + 1
     assert model.stream(fragment=True).distribution.entropy() == pytest.approx(expected, abs=0.4)
+
+
+def test_a_note_says_when_draws_are_likely_to_repeat():
+    model = build(ROWS, length=7, ngram=2, max_copy=4)
+    chance = sum(p * p for p in normalised(Oracle(ROWS, 2, 4).phrases(7)).values())
+    many = round(3 / math.sqrt(chance))
+
+    def noted(n, **options):
+        phrases = model.generate(n, **options)
+        repeats = len({phrase.text for phrase in phrases}) < n
+        said = any("likely to repeat" in note for note in phrases.notes)
+        assert said or not repeats
+        return said
+
+    assert all(noted(many, seed=seed) for seed in range(100))
+    assert sum(noted(2, seed=seed) for seed in range(100)) < 5
+    assert not noted(many, unique=True)
