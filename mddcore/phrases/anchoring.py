@@ -94,7 +94,7 @@ def pinned(
 ) -> Anchors | None:
     """The paths that have a flagged symbol at each pinned variable, or opener at variable 0.
 
-    They are followed from the first pin to the last. None if that visits more than `most` states.
+    They are followed from the first pin to the last. None if that may take more than `most` states.
     """
     weighing, states, reached, symbol_of = unsteered
     diagram, first, last = weighing.diagram, min(pins), max(pins)
@@ -103,7 +103,9 @@ def pinned(
     pools = empty_pools(REAL, diagram, diagram.trails.first_head)
     for variable in range(first + 1, last + 1):
         check_time()
-        if (most := most - len(fronts[-1].states)) < 0:
+        # A front seldom shrinks before the next pin.
+        ahead = min(pin for pin in pins if pin >= variable) - variable
+        if (most := most - len(fronts[-1].states)) < ahead * len(fronts[-1].states):
             return None
         announce(_ARCS_PER_STATE * len(fronts[-1].states))
         front = advance(diagram, states, reached.weights, fronts[-1], pools)

@@ -55,10 +55,7 @@ class BackwardPass:
         self._heads = len(diagram.trails.head_places)
         heights = range(len(self._layers))
         self._ranges = [diagram.node_range(height) for height in heights]
-        self._widths = [
-            1 + (2 * last + self._heads if diagram.folded else last - first)
-            for first, last in self._ranges
-        ]
+        self._widths = [1 + last - first + self._heads for first, last in self._ranges]
         self._known = known
         copied = set(known.planes.tolist()) if known and ring == REAL else set()
         self._own = [[p for p in planes.tolist() if p not in copied] for planes in self._layers]
@@ -92,7 +89,6 @@ class BackwardPass:
             scales=np.full(len(slots), identities(self._ring)[1]),
             slots=slots,
             first_nodes=first_nodes,
-            spare=diagram.trails.first_head + self._heads,
             values=np.empty(total),
         )
 

@@ -117,7 +117,7 @@ def _weigh_nodes(
         if nodes.fallbacks[node] >= 0:
             inherited = _inherit(ring, nodes, node, values[nodes.fallbacks[node]], scratch)
         scratch.inherited[node] = inherited
-        values[masses.spare + node] = lighter = plus(ring, lighter, inherited)
+        lighter = plus(ring, lighter, inherited)
         values[node] = whole = plus(ring, lighter, heaviest)
         scratch.leavings[len(nodes.labels) + node] = whole
         for arc in range(first, last):

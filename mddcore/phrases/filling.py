@@ -60,7 +60,7 @@ class Filler:
         self._known = Leavings(rows, stops, np.empty((heights * planes, columns)))
         self._known.values[:, NO_STOP] = identities(ring)[0]
 
-        heads = len(trails.head_places)
+        self._head_count = heads = len(trails.head_places)
         shares = _shares(heads, threads_for(heads)) if heads else []
         self._heads = [range(*share) for share in shares]
         self._first_listed = trails.window - 1  # below this height a trail may outlast the phrase
@@ -121,7 +121,7 @@ class Filler:
             return
         shadows = diagram.nodes.shadows[self._deep]
         _gather(scratch.arcs, shadows, scratch.leavings[self._deep], threads)
-        heads = masses.values[masses.slots[plane] :][last : last if copied else masses.spare]
+        heads = masses.values[masses.slots[plane] :][last:][: 0 if copied else self._head_count]
         # Nodes keep one thread busy, so another has the time to touch fresh memory.
         _deal([weigh_nodes, partial(heads.fill, identities(ring)[0])], threads)
         row = self._known.values[self._known.rows[plane]]

@@ -1,12 +1,13 @@
 """What can follow a state, and with what mass. Every pass and sampler is built on these."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mddcore.compiling import inlined, kernel, wide
 from mddcore.layer import Floats, Ints, Longs, unsigned
-from mddcore.phrases.forms import NOWHERE, Diagram, Trails
+from mddcore.phrases.forms import NOWHERE, Diagram, Nodes
 from mddcore.phrases.semiring import minus, one, plus, times, zero
 
 END = 0
@@ -23,8 +24,7 @@ class Masses(NamedTuple):
     corpus position, so that a trail reads them in order.
 
     A plane's states are at `values[slots[plane]:]`, and its first node is `first_nodes[plane]`.
-    The value before them is zero, the mass of `NOWHERE`. In the folded form, `spare` further on
-    is each node's mass without its heaviest arc, for when taking that arc away would cancel.
+    The value before them is zero, the mass of `NOWHERE`.
     """
 
     moves: Ints
@@ -35,7 +35,6 @@ class Masses(NamedTuple):
     scales: Floats
     slots: Longs
     first_nodes: Longs
-    spare: int
     values: Floats
 
 
@@ -93,16 +92,39 @@ def settle(diagram: Diagram, state: int, depth: int) -> tuple[int, int]:
     return node, 0
 
 
+@kernel
+def _mass_without(
+    ring: int, nodes: Nodes, masses: Masses, plane: int, node: int, barred: int
+) -> float:
+    """The mass of a folded node's steps but for the arc `barred`, summed one by one."""
+    total, skipped, last_skipped = zero(ring), barred, barred + 1
+    own = True
+    while node >= 0:
+        first, last = nodes.offsets[node], nodes.offsets[node + 1]
+        for arc in range(first, last):
+            if skipped < last_skipped and arc == (skipped if own else nodes.shadows[skipped]):
+                skipped += 1
+            else:
+                label = nodes.labels[arc]
+                mass = mass_after(masses, plane, label, nodes.targets[arc])
+                total = plus(ring, total, times(ring, weight_of(ring, masses, plane, label), mass))
+        node, skipped, last_skipped, own = wide(nodes.fallbacks[node]), first, last, False
+    return total
+
+
 @inlined
-def mass_leaving(ring: int, trails: Trails, masses: Masses, plane: int, place: int) -> float:
+def mass_leaving(ring: int, diagram: Diagram, masses: Masses, plane: int, place: int) -> float:
     """The mass of the ways on from a position, other than the one that the corpus takes."""
-    at, values = unsigned(place), masses.values
+    at, values, trails = unsigned(place), masses.values, diagram.trails
     slot = masses.slots[unsigned(plane)] + trails.nodes[at]
     below = masses.moves[unsigned(plane), unsigned(masses.trail_classes[at])]
     weight = times(ring, masses.trail_weights[at], masses.scales[unsigned(plane)])
     staying = values[unsigned(masses.slots[below] + trails.targets[at] if below >= 0 else 0)]
-    whole, lighter = values[unsigned(slot)], values[unsigned(slot + masses.spare)]
-    return minus(ring, whole, times(ring, weight, staying), lighter)
+    rest = minus(ring, values[unsigned(slot)], times(ring, weight, staying), math.nan)
+    if math.isnan(rest):
+        node, arc = wide(trails.nodes[at]), wide(trails.arcs[at])
+        return _mass_without(wide(ring), diagram.nodes, masses, wide(plane), node, arc)
+    return rest
 
 
 @inlined
@@ -121,7 +143,7 @@ def mass_of(
     while depth > 0 and plane != END and trails.depths[unsigned(state)] < depth:
         at, here = unsigned(state), unsigned(plane)
         if known is None:
-            leaving = mass_leaving(ring, trails, masses, plane, state)
+            leaving = mass_leaving(ring, diagram, masses, plane, state)
         else:
             leaving = known.values[unsigned(known.rows[here]), unsigned(known.stops[at])]
         total = plus(ring, total, times(ring, carried, leaving))

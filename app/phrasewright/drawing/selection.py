@@ -11,6 +11,7 @@ from mddcore.errors import TooLarge
 from mddcore.layer import Flags
 from mddcore.phrases.anchoring import Anchors, passing, pinned
 from mddcore.phrases.deadline import once
+from mddcore.phrases.forms import Diagram
 from mddcore.phrases.guide import Guide, Weights
 from mddcore.phrases.semiring import EXACT_BELOW, REAL
 from mddcore.phrases.states import MAX_WINDOW
@@ -110,7 +111,7 @@ class Selection:
         labels = tables.openers.labels
         check_openings(len(labels) * len(variables))
         with _within_budget():
-            unsteered = tables.backward(self._phrase_set.diagram(variables), most, most)
+            unsteered = tables.backward(tables.openers.diagram(variables), most, most)
         if not self.rules and [root.variables for root in unsteered.roots] == list(variables):
             return unsteered
         allowed = {each: self.pins(each).get(0, slice(None)) for each in variables}
@@ -157,7 +158,7 @@ class Selection:
         variables = self.shape.variables[-1]
         for tables in [self.tables, self._tables(0.0)][: 1 + self._counts_by_tables]:
             with _within_budget():
-                tables.backward(self._phrase_set.diagram([variables]), variables, variables)
+                tables.backward(tables.openers.diagram([variables]), variables, variables)
                 if self._can_anchor(tables, variables):
                     tables.unsteered(variables - 1, 0, variables)
 
@@ -187,7 +188,7 @@ class Selection:
             log_total = np.logaddexp.reduce([root.log_total for root in weighing.roots])
             del weighing
         diagram, guide = (
-            self._phrase_set.diagram(self.shape.variables),
+            self._diagram(equal, self.shape),
             guide or self._guide(self.shape),
         )
         with _within_budget():
@@ -213,13 +214,16 @@ class Selection:
             totals.append(anchors.total)
         return totals[::-1]
 
+    def _diagram(self, tables: Tables, shape: Shape) -> Diagram:
+        return (tables.openers if self.shared else self._phrase_set).diagram(shape.variables)
+
     def _guide(self, shape: Shape) -> Guide:
         return make_guide(self.grams, self.rules, shape.lengths, self.whole)
 
     def _pass(
         self, tables: Tables, guide: Guide, shape: Shape, ring: int = REAL, keep: bool = False
     ) -> Weighing:
-        diagram = self._phrase_set.diagram(shape.variables)
+        diagram = self._diagram(tables, shape)
         with _within_budget():
             known = tables.known(diagram, guide) if self.shared and ring == REAL else None
             return weigh(diagram, guide, tables.weights, memory_budget(), ring, keep, known)

@@ -1,16 +1,17 @@
 """The unsteered masses, backward and forward, that requests share. Each is made when needed."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
 
 from mddcore.layer import Ints
 from mddcore.phrases.anchoring import Unsteered
 from mddcore.phrases.backward import Known
-from mddcore.phrases.deadline import holding, once
-from mddcore.phrases.forms import Diagram
+from mddcore.phrases.deadline import announce, holding, once
+from mddcore.phrases.forms import Diagram, explicit_diagram
 from mddcore.phrases.guide import Guide, Weights
+from mddcore.phrases.narrowing import narrow
 from mddcore.phrases.phrase_set import PhraseSet
 from mddcore.phrases.reaching import Reach, longest_in_range, reach
 from mddcore.phrases.semiring import REAL
@@ -36,13 +37,30 @@ class Openers:
         """A column of tokens for each."""
         return np.stack([self.grams.words(self.labels, at) for at in range(self.grams.ngram)])
 
+    def diagram(self, variables: Collection[int]) -> Diagram:
+        """A diagram with every phrase of these lengths that begins with one of the labels."""
+        diagram = self.phrase_set.diagram(variables)
+        return self._sentences if self.whole and not diagram.folded else diagram
+
+    @once
+    def _sentences(self) -> Diagram:
+        """Most of an explicit diagram holds only fragments, which no pass need read."""
+        grams, explicit = self.grams, self.phrase_set.explicit
+        assert explicit is not None
+        announce(len(explicit.labels))
+        return explicit_diagram(
+            narrow(explicit, grams.openers >= 0, grams.closers >= 0), len(grams)
+        )
+
     @once
     def states(self) -> States:
         symbols = len(self.grams.indexed.corpus.vocabulary)
         return number_states(self.phrase_set.folded, self.labels, self.grams.last_words, symbols)
 
     def size(self) -> int:
-        return sum(getattr(made, "nbytes", 0) for made in [*vars(self).values()])
+        made = [*vars(self).values()]
+        arrays = [array for each in made if isinstance(each, Diagram) for array in each.nodes]
+        return sum(getattr(each, "nbytes", 0) for each in made + arrays)
 
 
 class Tables:
