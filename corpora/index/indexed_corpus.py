@@ -32,6 +32,15 @@ class IndexedCorpus:
         return np.bincount(self.corpus.tokens, minlength=len(self.corpus.vocabulary))
 
     @cached_property
+    def bounds(self) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+        """Whether a sentence begins at each place, and whether one ends there."""
+        corpus = self.corpus
+        opens, closes = (
+            np.insert(f, corpus.starts[1:], False) for f in (corpus.opens, corpus.closes)
+        )
+        return opens, closes
+
+    @cached_property
     def matcher(self) -> Matcher:
         return Matcher(self.index)
 
@@ -44,7 +53,3 @@ class IndexedCorpus:
 
     def positions(self, places: Ints) -> Ints:
         return (places - self._separators.searchsorted(places)).astype(np.int32)
-
-    def places(self, flags: NDArray[np.bool_]) -> Ints:
-        """The places of the flagged positions."""
-        return np.flatnonzero(np.insert(flags, self.corpus.starts[1:], False)).astype(np.int32)

@@ -1,11 +1,12 @@
 """Changes to a request that would give phrases, the one with most variety first.
 
-Each has been tried. On a large corpus that is a short search and not a pass, so its count is
-the phrases that were found, and there may be far more.
+Each has been tried: on a small corpus by a pass, and on any other by a short search. Only on a
+large one is its count left at the phrases that the search found.
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -21,22 +22,19 @@ from phrasewright.steering.constraints import as_flag, read_constraints
 Changes = dict[str, Any]
 
 SUGGESTIONS = 3
+_SMALL_CORPUS = 60_000  # tokens
 _SIZES = {"length", "ngram", "max_copy", "fragment"}
 _NEARBY = 12  # lengths tried on each side
 _AMPLE = 8.0  # nats, which is the variety of 3,000 phrases that are equally likely
 
 
 class Remedy(NamedTuple):
-    """`variety` is an entropy. `counted` may take passes, and is a least number unless `exact`."""
+    """`variety` is an entropy. At least `found` phrases fit."""
 
     changes: Changes
     variety: float
-    counted: Callable[[], int]
-    exact: bool
-
-    @property
-    def ample(self) -> bool:
-        return self.variety >= (_AMPLE if self.exact else math.log(PLENTY))
+    ample: bool
+    found: int
 
 
 class Remedies:
@@ -48,7 +46,9 @@ class Remedies:
             selection.steering,
             selection.shape,
         )
-        self._built, self._large = selection.built, is_large(selection)
+        self._built = selection.built
+        self._exact = not is_large(selection)
+        self._searching = not self._exact or len(self._built.indexed.corpus.tokens) > _SMALL_CORPUS
 
     def _changed(self, steering: Steering) -> Selection:
         """Tables are worth making only for the sizes that were asked for."""
@@ -59,10 +59,10 @@ class Remedies:
         return Selection(self._built, steering, shared=same)
 
     def fits(self, changes: Changes) -> bool:
-        """Whether any phrase fits. On a large corpus, other sizes must show one to a search."""
+        """Whether any phrase fits. Where changes are searched, other sizes must show one."""
         try:
             steering = self._steering.but(**changes)
-            if not self._large:
+            if not self._searching:
                 return bool(self._changed(steering).feasible())
             if scout(self._built, steering, 1):
                 return True
@@ -74,14 +74,15 @@ class Remedies:
     def tried(self, changes: Changes) -> Remedy | None:
         try:
             steering = self._steering.but(**changes)
-            if self._large:
+            if self._searching:
                 found = scout(self._built, steering)
                 if not found and not changes.keys() & _SIZES:
                     found = len(Distribution(self._changed(steering)).variables)
-                return Remedy(changes, math.log(found), lambda: found, False) if found else None
-            distribution = Distribution(changed := self._changed(steering))
+                return Remedy(changes, math.log(found), found == PLENTY, found) if found else None
+            distribution = Distribution(self._changed(steering))
             if distribution.variables:
-                return Remedy(changes, distribution.entropy(), changed.count, True)
+                entropy = distribution.entropy()
+                return Remedy(changes, entropy, entropy >= _AMPLE, 1)
         except BadInput:
             pass
         return None
@@ -102,8 +103,9 @@ class Remedies:
             loosest = base | ({"ngram": 2} if self._shape.ngram > 2 else {})
             pairs = self.first(self._other_lengths(loosest, shortest=True), 2)
             if not pairs and not found:
+                pairs = [r for each in self._fragment(base) for r in self._shorter_runs(each)]
                 others = (c for f in self._fragment(loosest) for c in self._other_lengths(f, True))
-                pairs = self.first(others, 2)
+                pairs = pairs or self.first(others, 2)
             found += [
                 best
                 for best in sorted(pairs, key=_variety)[-1:]
@@ -136,13 +138,13 @@ class Remedies:
         lengths = sorted(n for n in tried if least <= n <= MAX_LENGTH and not low <= n <= high)
         if found := self._feasible(base, lengths):
             nearest = min(found, key=lambda length: max(low - length, length - high))
-            for length in dict.fromkeys([nearest, found[0]][: 1 + (shortest or self._large)]):
+            for length in dict.fromkeys([nearest, found[0]][: 1 + (shortest or self._searching)]):
                 yield base | {"length": length}
 
     def _feasible(self, base: Changes, lengths: list[int]) -> list[int]:
-        """On a large corpus all are taken to be, until they are tried."""
+        """Where changes are searched, all are taken to be until they are tried."""
         try:
-            if lengths and not self._large:
+            if lengths and not self._searching:
                 return self._changed(self._steering.but(**base)).feasible(lengths)
         except BadInput:
             return []
@@ -152,7 +154,7 @@ class Remedies:
         """For a corpus too small for any length past the limit: less length, and less limit."""
         loosest = base | ({"ngram": 2} if self._shape.ngram > 2 else {})
         lengths = list(range(3, min(self._shape.max_copy, 2 * _NEARBY) + 1))
-        for length in reversed([] if self._large else self._feasible(loosest, lengths)):
+        for length in reversed([] if self._searching else self._feasible(loosest, lengths)):
             yield loosest | {"length": length, "max_copy": length - 1}
 
     def _higher_limit(self, base: Changes) -> Iterator[Changes]:
@@ -173,15 +175,15 @@ class Remedies:
         yield base | {"max_copy": works}
 
     def suggestions(self, remedies: Iterable[Remedy]) -> list[Suggestion]:
-        return list(filter(None, map(self._suggestion, remedies)))
+        return list(map(self._suggestion, remedies))
 
-    def _suggestion(self, remedy: Remedy) -> Suggestion | None:
-        try:
-            count = remedy.counted()
-        except BadInput:
-            return None
+    def _suggestion(self, remedy: Remedy) -> Suggestion:
         constraints, changes = self._selection.constraints, remedy.changes
-        left = read_constraints(self._steering.but(**changes), self._built.lexicon, MAX_LENGTH)
+        steering, count, least = self._steering.but(**changes), remedy.found, "at least "
+        if self._exact:
+            with suppress(BadInput):
+                count, least = self._changed(steering).count(), ""
+        left = read_constraints(steering, self._built.lexicon, MAX_LENGTH)
         before, after = ([*map(str, each)] for each in (constraints, left))
         options = {constraint.option for constraint in constraints}
         added = [as_flag(name, value) for name, value in changes.items() if name not in options]
@@ -190,7 +192,6 @@ class Remedies:
             dropped = " ".join(text for text in before if text not in after)
             how = f"Leaving out {dropped}" + (f", with {how}," if how else "")
         phrases = "1 phrase" if count == 1 else f"{count:,} phrases"
-        least = "" if remedy.exact else "at least "
         return Suggestion(f"{how} gives {least}{phrases}.", changes, str(count))
 
 

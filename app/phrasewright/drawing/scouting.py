@@ -28,10 +28,7 @@ def scout(built: BuiltModel, steering: Steering, most: int = PLENTY) -> int:
     rules = [rule for constraint in constraints for rule in constraint.rules]
     runs = [[word.tokens for word in built.lexicon.run(run)] for run in steering.contains]
     whole, veto = corpus.punctuated and not steering.fragment, veto_of(built, shape)
-    opens, closes = (
-        np.insert(bound | (not whole), corpus.starts[1:], False)
-        for bound in (corpus.opens, corpus.closes)
-    )
+    opens, closes = built.indexed.bounds if whole else [np.ones_like(built.indexed.bounds[0])] * 2
     announce(_EFFORT * _ARCS_PER_SEARCH)
     found: set[bytes] = set()
     for layout in range(_LAYOUTS):

@@ -32,7 +32,7 @@ def make_guide(grams: NGrams, rules: Sequence[Rule], lengths: Sequence[int], who
     by_length = {length: _allowed(masks, members, length, whole) for length in lengths}
     moves, heights, roots = _unroll(table, accepting, by_length)
 
-    classes = token_classes[grams.last_words]
+    classes = token_classes.take(grams.last_words)
     if whole:
         classes += grams.closers >= 0
     firsts = grams.firsts(whole)
@@ -42,7 +42,7 @@ def make_guide(grams: NGrams, rules: Sequence[Rule], lengths: Sequence[int], who
         labels, planes = firsts, np.full(len(firsts), root, np.int32)
         for offset in range(grams.ngram):
             last = offset == grams.ngram - 1
-            read = classes[labels] if last else token_classes[grams.words(labels, offset)]
+            read = classes[labels] if last else token_classes.take(grams.words(labels, offset))
             planes = moves[planes, read]
             if planes.min(initial=0) < 0:
                 labels, planes = labels[planes >= 0], planes[planes >= 0]

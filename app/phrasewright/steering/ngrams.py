@@ -47,12 +47,12 @@ class NGrams:
     @once
     def openers(self) -> Ints:
         """For each label, a place where it begins a sentence, or -1."""
-        return self._by_label(self.indexed.places(self.indexed.corpus.opens))
+        return self._by_label(np.flatnonzero(self.indexed.bounds[0]).astype(np.int32))
 
     @once
     def closers(self) -> Ints:
         """For each label, a place where it ends a sentence, or -1."""
-        places = self.indexed.places(self.indexed.corpus.closes) - np.int32(self.ngram - 1)
+        places = np.flatnonzero(self.indexed.bounds[1]).astype(np.int32) - np.int32(self.ngram - 1)
         return self._by_label(places[places >= 0])
 
     def firsts(self, whole: bool) -> Ints:

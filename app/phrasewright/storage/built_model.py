@@ -1,6 +1,7 @@
 """A model in memory: what its file holds, and what recent requests derived from that."""
 
 import threading
+import time
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
@@ -16,16 +17,17 @@ T = TypeVar("T")
 
 _REQUESTS, _SHARED = 16, 32
 _SHARED_BY_ONE = 3  # the most that one request uses: its sizes, its openers and its tables
+_MEASURED_EVERY = 0.05  # seconds, in which no large thing can be made
 _BYTES_PER_TOKEN = 80  # of the n-grams and the folded diagram at one shape
 
 
 class _Recent:
-    """The things last used. They may grow once made, so each use measures them again."""
+    """The things last used. They may grow once made, so they are measured again and again."""
 
     def __init__(
         self, least: int, most: int, room: int, on_forgetting: Callable[[], None] = lambda: None
     ) -> None:
-        self._least, self._most, self._room = least, most, room
+        self._least, self._most, self._room, self._due = least, most, room, 0.0
         self._on_forgetting, self._lock = on_forgetting, threading.Lock()
         self._entries: OrderedDict[Hashable, tuple[Any, Callable[[Any], int]]] = OrderedDict()
 
@@ -34,7 +36,10 @@ class _Recent:
         with self._lock:
             found: T = self._entries.setdefault(key, entry)[0]
             self._entries.move_to_end(key)
-            sizes = [measure(thing) for thing, measure in self._entries.values()]
+            sizes = [0] * len(self._entries)
+            if (now := time.monotonic()) >= self._due:
+                sizes = [measure(thing) for thing, measure in self._entries.values()]
+                self._due = now + _MEASURED_EVERY
             while len(sizes) > self._most or (len(sizes) > self._least and sum(sizes) > self._room):
                 self._entries.popitem(last=False)
                 del sizes[0]

@@ -45,7 +45,7 @@ def test_a_small_text_is_led_to_new_and_varied_phrases():
 def test_suggestions_come_by_true_entropy_and_none_allows_a_whole_copy():
     compared = 0
     for seed in range(90):
-        rows = random_rows(Random(seed), "abcdefgh", 30)
+        rows = random_rows(Random(seed), "abcdefgh", 18)
         if Oracle(rows, 4, 5).phrases(9):
             continue
         model, entropies = build(rows, length=9, ngram=4, max_copy=5, form="folded"), []
