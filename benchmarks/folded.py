@@ -2,7 +2,8 @@
 
 chain      From tokens in memory to the first 50 phrases, in each form, kernels compiled.
 markovify  Whole processes, from text files to our first phrase with no cached model, and to
-           markovify's finished model of the same order. The least of three runs each.
+           markovify's finished model of the same order, before it has made any sentence. It
+           keeps its text, which its copy test needs. The least of three runs each.
 growth     Whole processes on seeded synthetic text of 2 and 20 million words.
 """
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from phrasewright.drawing.distribution import Distribution
 from phrasewright.drawing.remedies import SUGGESTIONS, Changes, Remedies, Remedy
 from phrasewright.drawing.selection import Selection
+from phrasewright.drawing.vetoes import veto_of
 from phrasewright.errors import NoPhrase
 from phrasewright.steering.constraints import Constraint
 from phrasewright.steering.spelling import near_spellings
@@ -23,9 +24,14 @@ def explain(distribution: Distribution, advise_write: bool = True) -> NoPhrase:
         message = "No melody was found that fits without copying the corpus in another key."
         found, field = remedies.looser(), "max_copy"
     elif distribution.fitting:
-        message = "No phrase was found that fits without repeating an n-gram."
+        faults, field = ["repeating an n-gram"] * selection.distinct, "allow_repeats"
+        if veto_of(selection.built, selection.shape):
+            faults, field = (
+                [*faults, "copying a passage together with its dropped words"],
+                "max_copy",
+            )
+        message = f"No phrase was found that fits without {' or '.join(faults)}."
         found = [*remedies.first([{"allow_repeats": True}]), *remedies.looser()][:SUGGESTIONS]
-        field = "allow_repeats"
     else:
         message, culprits = _blame(selection, remedies)
         message = " ".join([message, *(culprit.note for culprit in culprits if culprit.note)])
