@@ -51,6 +51,8 @@ class OverLimit(BadInput):
 class Suggestion:
     """Options that, put in place of those given, allow `count` phrases (a decimal string).
 
+    On a corpus of over 300,000 tokens there may be far more.
+
     >>> try:
     ...     Model.build().generate(contains="freedmo")
     ... except NoPhrase as error:

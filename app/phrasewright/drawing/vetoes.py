@@ -26,7 +26,7 @@ def veto_of(built: BuiltModel, shape: Shape) -> Veto | None:
         return transposed_runs(built, shape.max_copy).copied
     if not corpus.asides.texts:
         return None
-    hidden = built.remember(
+    hidden = built.share(
         (HiddenRuns, shape.ngram, width),
         lambda: HiddenRuns(corpus.lattice, shape.ngram, width),
         lambda runs: runs.nbytes,
@@ -38,7 +38,7 @@ def transposed_runs(built: BuiltModel, max_copy: int) -> TransposedRuns:
     """The runs that are too long to copy in any key."""
     corpus, lexicon = built.indexed.corpus, built.lexicon
     width = min(max_copy, int((corpus.starts[1:] - corpus.starts[:-1]).max())) + 1
-    return built.remember(
+    return built.share(
         (TransposedRuns, width),
         lambda: TransposedRuns(corpus.tokens, corpus.starts, lexicon.pitches, lexicon.ticks, width),
         lambda runs: runs.nbytes,

@@ -66,7 +66,7 @@ def refusal(built: BuiltModel, steering: Steering) -> NoPhrase:
             "sources",
         )
     lengths = None if steering.length else _lengths(built, steering, None)
-    return explain(_sized(built, steering, lengths, steering.ngram or 2))
+    return explain(_sized(built, steering, lengths, steering.ngram or 2), advise_write=False)
 
 
 def _overlaps(built: BuiltModel, steering: Steering, lengths: _Lengths | None) -> Iterator[Fit]:

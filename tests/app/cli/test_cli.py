@@ -44,7 +44,7 @@ def test_no_phrase_names_a_setting_that_works(generate, foxes):
 
 
 def test_a_corpus_far_too_small_still_gets_a_setting_that_works(foxes):
-    assert "--length 4 gives 2 phrases" in refusal(cli("generate", foxes), 1)
+    assert "--ngram 2 --length 4 --max-copy 3 gives 2 phrases" in refusal(cli("generate", foxes), 1)
     assert "no run of 5" in refusal(cli("generate", foxes, "--ngram", 5), 1)
 
 
