@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -17,8 +18,20 @@ def command() -> list[str]:
 
 
 def count(path: Path, seconds: float) -> tuple[float, int]:
+    """The better of a run at its defaults and one without restarts, which may suit a count."""
+    runs = []
+    for options in [], ["-r_c=2000000000"]:
+        with suppress(TimeoutError):
+            runs.append(_run(path, seconds, options))
+            seconds = min(seconds, runs[-1][0] + 1)
+    if not runs:
+        raise TimeoutError
+    return min(runs)
+
+
+def _run(path: Path, seconds: float, options: list[str]) -> tuple[float, int]:
     """The seconds by ACE's own clock, which starts after Java has, and the solutions it found."""
-    options = ["-s=all", f"-t={seconds * 1000:.0f}", "-npc", "-v=0"]
+    options = ["-s=all", f"-t={seconds * 1000:.0f}", "-npc", "-v=0", *options]
     output = run_process([*command(), str(path), *options]).output
     if "d INCOMPLETE EXPLORATION" in output:
         raise TimeoutError

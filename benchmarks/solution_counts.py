@@ -1,11 +1,12 @@
 """Every solution of some XCSP3 instances, by mddcore's search, by ACE and by OR-Tools CP-SAT.
 
 Our time and CP-SAT's run from the parsed instance to the last solution, so they include building
-the diagrams or the model; kernels are compiled beforehand. ACE reads the file itself, at its
-defaults, and its time leaves out starting Java. Each searches on one thread. CP-SAT gets its own
-table, automaton and all-different constraints, and no linear relaxation, and is not run on tables
-whose copies would take it many gigabytes. Our solutions and CP-SAT's are checked against the
-instance itself, and all who finish must count the same.
+the diagrams or the model; kernels are compiled beforehand. ACE reads the file itself. Its time
+is the better of a run with restarts and one without, and leaves out starting Java.
+
+Each searches on one thread. CP-SAT gets its own table, automaton and all-different constraints, and
+no linear relaxation, and is not run on tables whose copies would take it many gigabytes. Our
+solutions and CP-SAT's are checked against the instance itself, and all who finish must count alike.
 """
 
 import argparse

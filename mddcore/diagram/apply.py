@@ -20,6 +20,7 @@ from mddcore.diagram.pairs import Pairs, number_pairs
 from mddcore.diagram.product import Rule, Side, Step, expand, make_room
 from mddcore.diagram.reduction import reduce, reduce_layers
 from mddcore.diagram.trim import trim
+from mddcore.errors import TooLarge
 from mddcore.flat import Flat
 from mddcore.layer import MAX_INT, Longs
 from mddcore.machine import require_room, room_for_arcs
@@ -163,12 +164,14 @@ def _require_room_for_domains(
         else:
             continue
         nodes = list(map(max, nodes, widths))
-    if any(nodes):
-        arcs = [count * size for count, size in zip(nodes, sizes, strict=True)]
-        cure = (
-            "a complement has an arc for every value, so write a - b or use smaller domains"
-            if keeps_neither
-            else "an operand allows every value of a variable that it lacks, and each takes an "
-            "arc, so first intersect it with the values that you mean"
+    if not any(nodes):
+        return
+    arcs = [count * size for count, size in zip(nodes, sizes, strict=True)]
+    # Unlike a complement, this is seldom what was meant, so it may not fill the machine.
+    if not keeps_neither and 2 * sum(arcs) > room_for_arcs():
+        raise TooLarge(
+            f"an operand allows every value of a variable that it lacks, which takes {sum(arcs):,} "
+            "arcs or more, over half of this machine's memory; first intersect that operand with "
+            "the values that you mean"
         )
-        require_room(sum(arcs), max(arcs), cure)
+    require_room(sum(arcs), max(arcs), "write a - b for a & ~b, or use smaller domains")

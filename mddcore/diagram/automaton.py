@@ -74,11 +74,11 @@ def from_automaton(automaton: Automaton, sizes: Longs) -> Flat:
     most = room_for_arcs()
     if 4 * (nodes + arcs) > most:
         # Few of the states may be reached in each layer, so count before refusing.
-        _, nodes, arcs = _unroll(automaton, sizes, 0, 0, most)
+        nodes, arcs = _count(automaton, sizes, np.full((4, len(automaton.accepts)), NIL), most)
         require_room(arcs, len(automaton.values), "use fewer variables or a smaller automaton")
     if suits_one_call(arcs, len(sizes), automaton.value_limit):
         return Flat(*_create_at_once(*automaton, sizes, nodes, arcs, PRESPLIT_ARCS))
-    return reduce(_unroll(automaton, sizes, nodes, arcs, arcs)[0], automaton.value_limit)
+    return reduce(_unroll(automaton, sizes, nodes, arcs), automaton.value_limit)
 
 
 @allocating_kernel
@@ -95,35 +95,28 @@ def _create_at_once(
     presplit_arcs: int,
 ) -> tuple[Longs, Longs, Ints, Ints]:
     automaton = Automaton(moves, values, following, accepts, start, value_limit)
-    firsts, offsets, labels, targets = _unroll(automaton, sizes, nodes, arcs, arcs)[0]
+    firsts, offsets, labels, targets = _unroll(automaton, sizes, nodes, arcs)
     return reduce_at_once(firsts, offsets, labels, targets, value_limit, presplit_arcs)
 
 
 @driver
-def _unroll(
-    automaton: Automaton, sizes: Longs, nodes: int, arcs: int, most: int
-) -> tuple[Flat, int, int]:
-    """The unreduced diagram, in room for these nodes and arcs, and how many of each it has.
-
-    Given no room, it only counts, and stops once there are more than `most` arcs.
-    """
+def _unroll(automaton: Automaton, sizes: Longs, nodes: int, arcs: int) -> Flat:
+    """The unreduced diagram, given the most nodes and arcs that it can have."""
     firsts, offsets = np.empty(len(sizes) + 1, np.int64), np.empty(nodes + 1, np.int64)
     labels, targets = np.empty(arcs + 1, np.int32), np.empty(arcs + 1, np.int32)
     states = np.full((3, len(automaton.accepts)), NIL, np.int32)
-    nodes, arcs = _follow(automaton, sizes, Flat(firsts, offsets, labels, targets), states, most)
-    return Flat(firsts, offsets[: nodes + 1], labels[:arcs], targets[:arcs]), nodes, arcs
+    nodes, arcs = _follow(automaton, sizes, Flat(firsts, offsets, labels, targets), states)
+    return Flat(firsts, offsets[: nodes + 1], labels[:arcs], targets[:arcs])
 
 
 @kernel
-def _follow(
-    automaton: Automaton, sizes: Longs, draft: Flat, states: Ints, most: int
-) -> tuple[int, int]:
+def _follow(automaton: Automaton, sizes: Longs, draft: Flat, states: Ints) -> tuple[int, int]:
     """Give each variable a node for each state that is reached, in the order that they are."""
     moves, values, following, accepts, start, _ = automaton
     firsts, offsets, labels, targets = draft
     present, reached, numbers = states[0], states[1], states[2]
     present[0], firsts[0], offsets[0] = start, 0, 0
-    width, nodes, arcs, has_room = 1, 0, 0, len(offsets) > 1
+    width, nodes, arcs = 1, 0, 0
     for depth in range(len(sizes)):
         is_last, size, count = depth + 1 == len(sizes), sizes[depth], 0
         for place in range(width):
@@ -139,14 +132,50 @@ def _follow(
                     number = numbers[state] = count
                     reached[unsigned(count)] = state
                     count += 1
-                if has_room:
-                    labels[unsigned(arcs)], targets[unsigned(arcs)] = values[unsigned(move)], number
+                labels[unsigned(arcs)], targets[unsigned(arcs)] = values[unsigned(move)], number
                 arcs += accepts[state] if is_last else 1
                 move += 1
             nodes += 1
-            if has_room:
-                offsets[unsigned(nodes)] = arcs
+            offsets[unsigned(nodes)] = arcs
         firsts[depth + 1] = nodes
+        present, reached, width = reached, present, count
+    return nodes, arcs
+
+
+@kernel
+def _count(automaton: Automaton, sizes: Longs, states: Longs, most: int) -> tuple[int, int]:
+    """The nodes and arcs to make room for, or as soon as it is known, a number of arcs past `most`.
+
+    Once a layer has every state of an earlier one, the stretch between them repeats or grows to
+    the end, unless a domain cuts it. The earlier one is the latest at a power of two.
+    """
+    moves, values, following, _, start, value_limit = automaton
+    present, reached, reached_at, marked_at = states[0], states[1], states[2], states[3]
+    last_cut = -1
+    for depth in range(len(sizes)):
+        last_cut = depth if sizes[depth] < value_limit else last_cut
+    present[0], width = start, 1
+    nodes = arcs = mark = marked = arcs_at_mark = 0
+    for depth in range(len(sizes)):
+        count = again = 0
+        for state in present[:width]:
+            again += marked_at[state] == mark
+        if again == marked and depth > mark and depth > last_cut:
+            sure = arcs + (arcs - arcs_at_mark) * ((len(sizes) - depth) // (depth - mark))
+            if sure > most:
+                return nodes, sure
+        if depth & (depth - 1) == 0:
+            mark, marked, arcs_at_mark = depth, width, arcs
+        for state in present[:width]:
+            if mark == depth:
+                marked_at[state] = mark
+            for move in range(moves[state], moves[state + 1]):
+                if values[move] < sizes[depth]:
+                    arcs += 1
+                    if reached_at[following[move]] != depth:
+                        reached_at[following[move]], reached[count] = depth, following[move]
+                        count += 1
+        nodes += width
         present, reached, width = reached, present, count
         if arcs > most:
             break

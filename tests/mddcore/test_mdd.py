@@ -69,8 +69,12 @@ def test_automata(arcs_per_thread, monkeypatch):
 def test_an_automaton_is_refused_by_the_arcs_that_it_reaches(monkeypatch):
     monkeypatch.setattr(machine, "memory", lambda: 10**7)
     mixing = [(q, bit, (2 * q + bit) % 1000) for q in range(1000) for bit in (0, 1)]
-    with pytest.raises(TooLarge, match="fewer variables or a smaller automaton"):
+    with pytest.raises(TooLarge, match="a smaller automaton") as refusal:
         MDD.from_automaton(mixing, 0, [0], [2] * 10_000)
+    # Counting layer by layer, which is slow, would have stopped within one layer of the limit.
+    foreseen = int(str(refusal.value).split()[3].replace(",", ""))
+    assert machine.room_for_arcs() + len(mixing) < foreseen < 10_000 * len(mixing)
+    assert MDD.from_automaton(mixing, 0, [0], [2] * 40 + [1] * 2000).count() > 2**32
     ring = [(q, q % 2, (q + 1) % 1000) for q in range(1000)]
     assert list(MDD.from_automaton(ring, 0, [0], [2] * 10_000)) == [(0, 1) * 5000]
 

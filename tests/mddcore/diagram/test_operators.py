@@ -133,8 +133,8 @@ def test_a_complement_too_large_is_refused_with_its_size():
 
 @pytest.mark.parametrize("operation", [operator.sub, operator.or_, operator.xor])
 def test_a_lacking_variable_too_large_is_refused_before_any_work(operation, monkeypatch):
-    mdd = MDD.from_tuples([(0, 1)], [10**9] * 2)
-    monkeypatch.setattr(machine, "memory", lambda: 20 * 10**9 * (1 + (operation != operator.sub)))
+    mdd = MDD.from_tuples([(0, 1)], [4 * 10**6] * 2)
+    monkeypatch.setattr(machine, "memory", lambda: 10**8)
     with pytest.raises(TooLarge, match="every value of a variable that it lacks"):
         operation(mdd, mdd.at(1))
 
