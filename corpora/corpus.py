@@ -12,6 +12,7 @@ from typing import Any, Self, get_args
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from corpora.copies.hidden_runs import HiddenRuns
 from corpora.copies.lattice import Detours, Lattice
 from corpora.errors import CorpusError
 from corpora.options import Kind
@@ -83,6 +84,11 @@ class Corpus:
             for token in text.split():
                 ids.setdefault(token, len(ids))
         return Lattice(np.insert(self.tokens, self.starts[1:], -1), self.asides, ids)
+
+    @cached_property
+    def aside_triples(self) -> HiddenRuns:
+        """A text with none of these runs of three has nothing to do with the asides."""
+        return HiddenRuns(self.lattice, None, 3)
 
     def split(self, text: str) -> list[str]:
         """The tokens of a user's text, cut and normalised as the corpus was. Drops nothing."""

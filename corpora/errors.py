@@ -1,8 +1,12 @@
-"""The one error that reading a corpus raises."""
+"""The error that reading a corpus raises."""
 
 
 class CorpusError(ValueError):
     """A source cannot be used. The message names the cause and the cure."""
+
+
+class NothingSaid(CorpusError):
+    """A file is sound, and has no words that are wanted. Among other files, that is no fault."""
 
 
 def missing_extra(need: str, package: str = "music21") -> CorpusError:

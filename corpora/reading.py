@@ -1,32 +1,28 @@
 """From gathered sources to a corpus: unpack, decide the kind, then read a file at a time."""
 
-import posixpath
-import re
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import suppress
 from typing import get_args
 
 from corpora.builders.text import TextBuilder
 from corpora.builders.tokens import TokenBuilder
 from corpora.corpus import Corpus
-from corpora.errors import CorpusError
+from corpora.errors import CorpusError, NothingSaid
 from corpora.formats.choosing import read_text
-from corpora.limits import Allowance
+from corpora.formats.context import Context
 from corpora.melody.notes import split_notes
-from corpora.melody.reading import is_melody, read_tunes, typed_barring
+from corpora.melody.reading import read_tunes, typed_barring
 from corpora.options import Kind, Progress, ReadOptions
-from corpora.report import Report
-from corpora.sources.archives import Unpacker
 from corpora.sources.encodings import check_encoding
-from corpora.sources.gathering import File, Gathered
+from corpora.sources.gathering import NOT_TEXT, File, Gathered, Source, gather
+from corpora.text.asides import CLOSE, OPEN, without_asides
 from corpora.text.cleaning import clean
 from corpora.text.layout import Layout, Text
-from corpora.text.speakers import Speakers
-from corpora.text.words import UNSPACED, unspaced_share
+from corpora.text.words import UNSPACED, has_words, unspaced_share
+from corpora.unpacking import choose_kind, is_music, nothing_read, skippable, unpack
 
-_ABOUT = re.compile(r"(^|/)(readme|licen[cs]e|copying|notice)[^/]*$", re.IGNORECASE)
-_HOLDS: dict[Kind, str] = {"text": "text", "tokens": "tokens", "melody": "melodies"}
+_SHOWN = str.maketrans({OPEN: "[", CLOSE: "]", "\u2028": "\n", "\u2029": "\n\n"})
 
 
 def read_corpus(
@@ -45,103 +41,17 @@ def read_corpus(
         )
     if options.encoding is not None:
         check_encoding(options.encoding)
-    report = Report()
-    files = _unpack(gathered, [name for corpus in earlier for name in corpus.sources], report)
-    kind, files = _choose_kind(files, options.kind, earlier, report)
+    context = Context(options)
+    report = context.report
+    files = unpack(gathered, [name for corpus in earlier for name in corpus.sources], context)
+    kind, files = choose_kind(files, options.kind, earlier, report)
     if options.track is not None and kind != "melody":
         report.remark("{} has no effect: no source is music.", "--track")
+    if options.speaker and kind == "melody":
+        report.remark("{} has no effect on music; --track chooses a part.", "--speaker")
     if kind in ("tokens", "melody"):
-        return _read_rows(files, kind, options, earlier, report, progress)
-    return _read_texts(files, options, earlier, report, progress)
-
-
-@contextmanager
-def _skippable(file: File, report: Report) -> Iterator[None]:
-    try:
-        yield
-    except CorpusError as error:
-        if not file.found:
-            raise
-        report.failures.append(str(error))
-
-
-def _nothing_read(report: Report) -> CorpusError:
-    others = len(report.failures) - 1
-    more = f" ({others:,} more failed too.)" if others else ""
-    return CorpusError(f"No file could be read. {report.failures[0]}{more}")
-
-
-def _unpack(gathered: Gathered, taken: list[str], report: Report) -> list[File]:
-    """The readable files, archives opened, each under a name of its own."""
-    allowance = Allowance()
-    unpacked = []
-    for file in gathered.files:
-        with _skippable(file, report):
-            unpacked += [file] if file.suffix else Unpacker(file, allowance).files()
-        if allowance.spent:
-            raise CorpusError(report.failures[-1])
-    files = []
-    seen = Counter(taken)
-    for file in unpacked:
-        if file.failure:
-            report.failures.append(file.failure)
-            continue
-        name, (stem, suffix) = file.name, posixpath.splitext(file.name)
-        while name in seen:
-            seen[file.name] += 1
-            name = f"{stem} ({seen[file.name]}){suffix}"
-        seen[name] = 1
-        files.append(file._replace(name=name))
-    if gathered.files and not files:
-        raise _nothing_read(report)
-    return files
-
-
-def _natural_kind(file: File) -> Kind:
-    if file.format == ".tokens":
-        return "tokens"
-    return "melody" if _is_music(file) else "text"
-
-
-def _is_music(file: File) -> bool:
-    return file.format != ".tokens" and is_melody(file.name, file.data)
-
-
-def _choose_kind(
-    files: list[File], asked: Kind | None, earlier: Sequence[Corpus], report: Report
-) -> tuple[Kind, list[File]]:
-    """The corpus's kind and the files that have it. Those named outvote those merely found."""
-    natural = [_natural_kind(file) for file in files]
-    voters = (
-        [kind for kind, file in zip(natural, files, strict=True) if not file.found]
-        or [kind for kind, file in zip(natural, files, strict=True) if not _ABOUT.search(file.name)]
-        or natural
-    )
-    kind = asked or (earlier[0].kind if earlier else Counter(voters).most_common(1)[0][0])
-    if other := next((corpus.kind for corpus in earlier if corpus.kind != kind), None):
-        raise CorpusError(
-            f"A saved model of kind {other} cannot join a corpus of kind {kind}. Give models and "
-            "files of one kind, and leave --kind out."
-        )
-    kept = []
-    for file, own in zip(files, natural, strict=True):
-        if kind == "melody":
-            # Notes may be typed, but a text that lies among tunes is only about them.
-            typed = asked is not None and not (file.found and "melody" in natural)
-            fits = own == "melody" or typed or (own == "tokens" and not file.found)
-        else:
-            fits = own in (kind, kind.replace("chars", "text")) or (
-                asked is not None and own != "melody"
-            )
-        if fits:
-            kept.append(file)
-            continue
-        with _skippable(file, report):
-            cure = "" if file.found else " Give sources of one kind, or choose with --kind."
-            raise CorpusError(
-                f"{file.name} holds {_HOLDS[own]}, but the corpus is of kind {kind}.{cure}"
-            )
-    return kind, kept
+        return _read_rows(files, kind, earlier, context, progress)
+    return _read_texts(files, earlier, context, progress)
 
 
 def _announced(files: list[File], progress: Progress) -> Iterator[File]:
@@ -156,32 +66,34 @@ def _announced(files: list[File], progress: Progress) -> Iterator[File]:
 def _read_rows(
     files: list[File],
     kind: Kind,
-    options: ReadOptions,
     earlier: Sequence[Corpus],
-    report: Report,
+    context: Context,
     progress: Progress,
 ) -> Corpus:
-    builder = TokenBuilder(kind)
+    builder, options, report = TokenBuilder(kind), context.options, context.report
     for corpus in earlier:
         builder.add_corpus(corpus)
     before = len(builder.sources)
     for file in _announced(files, progress):
-        with _skippable(file, report):
-            if kind == "melody" and _is_music(file):
+        with skippable(file, report):
+            if kind == "melody" and is_music(file):
                 tunes, counts = read_tunes(file.name, file.data, track=options.track)
                 titles, tokens, barrings = zip(*tunes, strict=True)
                 builder.add(file.name, tokens, titles, barrings)
                 report.counts += counts
                 continue
-            text = read_text(file, options, report)
-            lines = text.body.splitlines() if text.layout is Layout.PLAIN else text.body.split("\n")
+            body, layout = read_text(file, context)
+            body = without_asides(body)
+            lines = body.splitlines() if layout is Layout.PLAIN else body.split("\n")
             if kind == "melody":
                 rows = list(_typed_notes(file.name, lines))
                 builder.add(file.name, rows, (), [typed_barring(r, report.counts) for r in rows])
             else:
                 builder.add(file.name, map(str.split, lines))
+    if kind == "tokens":
+        context.speakers.check(every=not earlier)
     if files and len(builder.sources) == before:
-        raise _nothing_read(report)
+        raise nothing_read(report)
     return builder.finish(report.notes())
 
 
@@ -194,17 +106,15 @@ def _typed_notes(name: str, lines: list[str]) -> Iterator[list[str]]:
 
 
 def _read_texts(
-    files: list[File],
-    options: ReadOptions,
-    earlier: Sequence[Corpus],
-    report: Report,
-    progress: Progress,
+    files: list[File], earlier: Sequence[Corpus], context: Context, progress: Progress
 ) -> Corpus:
+    options, report, speakers = context.options, context.report, context.speakers
     # The script decides what a token is, so every file is opened before any is cut.
     texts: deque[tuple[File, Text, float]] = deque()
     for file in _announced(files, progress):
-        with _skippable(file, report):
-            text = read_text(file, options, report)
+        speakers.file = file.name
+        with skippable(file, report):
+            text = read_text(file, context)
             texts.append((file, text, unspaced_share(text.body)))
     size = sum(len(text.body) for _, text, _ in texts)
     unspaced = sum(len(text.body) * share for _, text, share in texts) > UNSPACED * size
@@ -221,14 +131,49 @@ def _read_texts(
     builder = TextBuilder(chars, chars and unspaced)
     for corpus in earlier:
         builder.add_corpus(corpus)
-    before, speakers = len(builder.sources), Speakers(options.speaker)
+    before = len(builder.sources)
     while texts:
         file, text, share = texts.popleft()
         if share > UNSPACED and not chars:
             report.remark("--kind chars would suit {}, written without spaces.", file.name)
-        with _skippable(file, report):
+        speakers.file = file.name
+        with skippable(file, report):
             cleaned = clean(file.name, text, chars, options.keep_mentions, speakers, report)
             builder.add(file.name, cleaned)
+            del cleaned
+    if speakers.heard or len(builder.sources) > before:
+        speakers.check(every=not earlier)
     if files and len(builder.sources) == before:
-        raise _nothing_read(report)
+        raise nothing_read(report)
+    for name in builder.sources[before:] if speakers.wanted else ():
+        if name not in speakers.files:
+            report.remark("No speakers are named in {}, so all of that was kept.", name)
     return builder.finish(report.notes())
+
+
+def read_draft(source: Source, kind: Kind, encoding: str | None = None) -> str:
+    """All that a file says, for `check` against a corpus of some kind.
+
+    What its format sets apart from the running text, such as a heading, is in square brackets.
+    """
+    gathered, options = gather([source]), ReadOptions(kind, encoding)
+    if kind in ("tokens", "melody"):
+        corpus = read_corpus(gathered, options)
+        return " ".join(map(corpus.vocabulary.__getitem__, corpus.tokens.tolist()))
+    if encoding is not None:
+        check_encoding(encoding)
+    context, bodies = Context(options, draft=True), []
+    report = context.report
+    for file in choose_kind(unpack(gathered, [], context), kind, (), report)[1]:
+        with suppress(NothingSaid):
+            body, layout = read_text(file, context)
+            bodies.append(body if layout is Layout.PLAIN else body.replace("\n", "\n\n"))
+    # A part that cannot be read might be the copy.
+    if unread := [failure for failure in report.failures if not failure.endswith(NOT_TEXT)]:
+        raise CorpusError(unread[0])
+    text = "\n\n".join(bodies).translate(_SHOWN)
+    if not has_words(text):
+        raise CorpusError(
+            f"{gathered.files[0].name} has no words. Give a file with some text in it."
+        )
+    return text

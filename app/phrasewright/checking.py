@@ -49,7 +49,14 @@ def _check_readings(
     """A copy counts with or without each thing that cleaning drops, on either side."""
     lattice = indexed.corpus.lattice
     numbers = np.array([lattice.ids.get(token, -1) for token in tokens], np.int32)
-    found = shared_runs(Lattice(numbers, detours, lattice.ids), lattice)
+    usable = [
+        detour
+        for detour in zip(*detours, strict=True)
+        if not detour[2] or any(token in lattice.ids for token in detour[2].split())
+    ]
+    if not usable and not indexed.corpus.aside_triples.copied(numbers[np.newaxis])[0]:
+        return _check_version(indexed, tokens, tokens, shape)
+    found = shared_runs(Lattice(numbers, Detours.of(usable), lattice.ids), lattice)
     # A run that begins in an aside at a document's end is shown at that document's last word.
     shown = found.places - (indexed.index.text[found.places] < 0)
     plain = indexed.matcher.match(indexed.encode(tokens)[np.newaxis], 1)

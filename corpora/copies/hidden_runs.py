@@ -29,15 +29,16 @@ class _Sieve:
 
 
 class HiddenRuns:
-    """Those of `width` tokens that a phrase made of the corpus's n-grams could contain.
+    """Those of `width` tokens that a phrase made of the corpus's n-grams could contain, or all
+    of them if `ngram` is None.
 
     They are kept as 64-bit hashes: a collision refuses a phrase, and never lets one pass.
     """
 
-    def __init__(self, lattice: Lattice, ngram: int, width: int) -> None:
+    def __init__(self, lattice: Lattice, ngram: int | None, width: int) -> None:
         self._width = min(width, WIDEST)
-        ngram = min(ngram, self._width)
-        direct = lattice.tokens[~lattice.inserted]
+        ngram = min(ngram, self._width) if ngram else self._width + 1
+        direct = lattice.tokens[~lattice.inserted] if ngram <= self._width else lattice.tokens[:0]
         grams = _Sieve(_hashes(direct[np.newaxis], ngram))
         # A run takes a detour if it begins in one, or fewer than `width` tokens before one.
         begins = lattice.inserted.copy()
@@ -60,7 +61,7 @@ class HiddenRuns:
     def copied(self, rows: Ints) -> Flags:
         """Which rows of tokens, padded with -1, hold one of the runs."""
         hashes = _hashes(rows, self._width)
-        found = self._sieve.holds(hashes)
+        found = self._sieve.holds(hashes)  # none, if there are no runs
         suspects = hashes[found]
         at = np.minimum(self._runs.searchsorted(suspects), len(self._runs) - 1)
         found[found] = self._runs[at] == suspects

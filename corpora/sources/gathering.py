@@ -27,6 +27,8 @@ _MEDIA = re.compile(
     r"|png|pyc|so|svg|tiff?|wav|web[mp]|woff2?)$",
     re.IGNORECASE,
 )
+NOT_TEXT = "is neither text nor a melody."
+X_POSTS = re.compile(r"(?:^|/)(?:(?:note-|community-)?tweets?(?:-part\d+)?|tweets/[\d_]+)\.js$")
 
 
 @dataclass(frozen=True)
@@ -110,9 +112,9 @@ def is_hidden(name: str) -> bool:
 
 def media_file(name: str) -> File | None:
     """The stand-in for a file in a folder or archive whose name shows it is not worth opening."""
-    if not _MEDIA.search(name):
+    if not _MEDIA.search(name) or X_POSTS.search(name):
         return None
-    return File(name, b"", found=True, failure=f"{name} is neither text nor a melody.")
+    return File(name, b"", found=True, failure=f"{name} {NOT_TEXT}")
 
 
 def _resolve(source: Source, allowance: Allowance) -> Iterator[File]:

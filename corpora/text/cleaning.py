@@ -39,6 +39,7 @@ STRAY_HTML = re.compile(
     r"</?(?:(?P<block>br|p|div|li|[ou]l)|a|b|i|u|em|strong|span|font)(?: [^<>\n]{0,300})?/?>"
     r"|&(?:[a-zA-Z]{2,8}|#\d{2,6}|#x[\da-fA-F]{2,5});"
 )
+_RUNS_ON = re.compile(r"\s*+(?!by\b)[a-zß-ÿа-я]")
 _REPOST = re.compile(r"\nRT @\w[^\n]*")
 
 
@@ -129,7 +130,7 @@ def clean_running(
             style = Style(PARAGRAPH, VERSE)
         drop_section_numbers(sheet)
     if speeches and speakers.wanted:
-        keep_parts(sheet, speeches, speakers)
+        keep_parts(name, sheet, speeches, speakers)
     return style
 
 
@@ -167,10 +168,12 @@ def _headings(
             yield at, at + len(paragraph if titled else first)
         elif size := date_heading(paragraph):
             yield at, at + size
-        elif len(paragraph) <= MAX_HEADING and (
-            is_numbered(paragraph) if casual else is_heading(paragraph, shouting)
-        ):
-            yield at, at + len(paragraph)
+        elif len(paragraph) <= MAX_HEADING:
+            end = at + len(paragraph)
+            # What a page's foot cut off from the rest of its sentence may look like a title.
+            unsure = casual or (not paragraph.isupper() and _RUNS_ON.match(sheet.text, end))
+            if is_numbered(paragraph) if unsure else is_heading(paragraph, shouting):
+                yield at, end
     sheet.drop_spans(contents, "contents list")
 
 

@@ -52,18 +52,21 @@ _BACK_SHARE = 0.1  # of a book, that may follow its end without looking like an 
 def drop_back_matter(sheet: Sheet, books: list[Span]) -> None:
     """Set aside what follows the end of each book."""
     text, spans = sheet.text, []
+    headed = [one.start for one in sheet.asides if _THE_END.match(f"\n{one.text[1:-1]}\n")]
     for begin, end in books:
-        half = begin + (end - begin) // 4
-        ends = list(_THE_END.finditer(text, begin, end))
+        earliest = begin + (end - begin) // 4
+        ends = [found.span() for found in _THE_END.finditer(text, begin, end)]
+        ends += [(at, at) for at in headed if begin <= at < end]
+        notices = _BACK_MATTER.finditer(text, max(earliest, end - 60_000), end)
         # A collection closes every story so, and the last one may lack it.
-        last = ends[-1:] if len(ends) < 3 else []
-        for found in [*last, *_BACK_MATTER.finditer(text, max(half, end - 60_000), end)]:
-            rest = text[found.end() : end]
+        last = sorted(ends)[-1:] if len(ends) < 3 else []
+        for start, after in [*last, *(notice.span() for notice in notices)]:
+            rest = text[after:end]
             share = len(rest) / (end - begin)
-            selling = len(_FOR_SALE.findall(found[0] + rest)) * 400 > len(rest)
-            short = share < _BACK_SHARE or (selling and found.start() > half)
+            selling = len(_FOR_SALE.findall(text, start, end)) * 400 > len(rest)
+            short = share < _BACK_SHARE or (selling and start > earliest)
             if short and rest.strip() and not _GOES_ON.match(rest):
-                spans.append((found.start(), end))
+                spans.append((start, end))
                 break
     sheet.drop_spans(spans, "publisher's postscript")
 

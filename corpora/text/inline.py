@@ -43,6 +43,7 @@ _EMOTICON = re.compile(
 _LETTERED_EMOTICON = re.compile(r"_(?<=\b[oO0TxXuU]_)[oO0TxXuU]\b")
 # In a book, "(so he said:)" closes a bracket.
 _ATTACHED_EMOTICON = re.compile(r"[:;](?<=[\w.].)(?:[()]+|[/|])(?![\w/])")
+_PHONE = re.compile(r"\+(?<!\w\+)\d(?:[ ().\xa0‑-]{0,2}\d){7,14}(?!\d)")
 _MENTION = re.compile(rf"@(?<![\w/]@)(?<!@@){HANDLE}")
 _JOINED_TAG = re.compile(r"#(?<![\w&/]#)[^\W_]+(?:_+[^\W_]+)+")
 
@@ -66,6 +67,7 @@ def clean_inline(sheet: Sheet, layout: Layout, chars: bool, keep_mentions: bool)
     sheet.drop_spans(((face.start() - 1, face.end()) for face in faces), "emoticon")
     if posts:
         sheet.drop(_ATTACHED_EMOTICON, "emoticon")
+        sheet.drop(_PHONE, "phone number")
     if not sheet.text.isascii():
         sheet.drop(_RAISED, "note mark")
     sheet.drop(_PAGE_MARK, "note mark")

@@ -74,11 +74,13 @@ def read_play(name: str, sheet: Sheet, wrapped: bool, posts: bool, asked: bool) 
     return found
 
 
-def keep_parts(sheet: Sheet, speeches: list[Speech], speakers: Speakers) -> None:
+def keep_parts(name: str, sheet: Sheet, speeches: list[Speech], speakers: Speakers) -> None:
     """Erase what others say. Speeches that it parted become separate documents."""
     bounds = [speech.start for speech in speeches] + [len(sheet.text)]
     spans = zip(speeches, pairwise(bounds), strict=True)
     others = [span for speech, span in spans if not speakers.keeps((speech.speaker,))]
+    if len(others) == len(speeches):
+        raise speakers.absent_from(name)
     sheet.erase([(0, bounds[0]), *others], DOCUMENT)
 
 

@@ -19,8 +19,8 @@ APOSTROPHES = "'’‘ʼ`´′＇"
 UNSPACED = 0.3  # the `unspaced_share` above which a text counts as written without spaces
 
 _NAME = r"[\w\u0300-\u036f\u0900-\u0963\u0966-\u0dff]"  # \w leaves out combining marks
-_LATIN = r"[0-9A-Za-z_À-ÖØ-öø-ɏ]"  # a script without spaces may follow it at once
-HANDLE = rf"(?:{_LATIN}++(?:[.@-]{_LATIN}++)*|{_NAME}++)"  # what follows the @
+_SPACED = rf"(?:(?![\u0e00-\uffff]){_NAME})"  # a script without spaces may follow it at once
+HANDLE = rf"(?:{_SPACED}++(?:[.@-]{_SPACED}++)*|{_NAME}++)"  # what follows the @
 _TAG = re.compile(rf"[@#](?<![\w&/].)(?:(?<=@){HANDLE}|(?<=#){_NAME}++)")
 
 _UNSEEN, _OTHER, _APOSTROPHE, _POINT, _MARK, _LETTER, _DIGIT = range(7)

@@ -5,7 +5,7 @@ from typing import Any
 import click
 import orjson
 
-from corpora.options import Kind, ReadOptions
+from corpora.options import Kind
 from phrasewright.cli.flags import SOURCES_HELP, model_flags, open_model
 from phrasewright.cli.spans import span_lines
 from phrasewright.errors import BadInput, as_bad_input
@@ -42,9 +42,7 @@ def check(text: str | None, file: str | None, as_json: bool, **flags: Any) -> No
 
 
 def _read(path: str, kind: Kind) -> str:
-    from corpora.reading import read_corpus
-    from corpora.sources.gathering import gather
+    from corpora.reading import read_draft
 
     with as_bad_input("file"):
-        corpus = read_corpus(gather([path]), ReadOptions(kind))
-    return " ".join(map(corpus.vocabulary.__getitem__, corpus.tokens.tolist()))
+        return read_draft(path, kind)

@@ -1,35 +1,11 @@
 """Encodings, markup, packages and tables."""
 
-import io
 import random
-import zipfile
-from itertools import pairwise
 
 import pytest
 
 from corpora.errors import CorpusError
-from corpora.options import ReadOptions
-from corpora.reading import read_corpus
-from corpora.sources.gathering import Upload, gather
-
-
-def read(name, data, **options):
-    data = data.encode() if isinstance(data, str) else data
-    return read_corpus(gather([Upload(name, data)]), ReadOptions(**options))
-
-
-def documents(corpus):
-    starts = corpus.starts.tolist()
-    return ["".join(corpus.passage(*span, 0)) for span in pairwise(starts)]
-
-
-def package(parts):
-    stream = io.BytesIO()
-    with zipfile.ZipFile(stream, "w") as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return stream.getvalue()
-
+from tests.corpora.helpers import documents, package, read
 
 WESTERN = "“I don’t know,” said Zoë. The café was closed — naïve, wasn’t it? She walked home."
 RUSSIAN = "Вчера мы долго гуляли по городу, а потом пили чай и говорили о книгах."
@@ -154,7 +130,11 @@ LOCK = '<encryption><CipherReference URI="a.xhtml"/></encryption>'
         ("a.txt", "... !", {}, "has no words"),
         ("a.txt", random.Random(0).randbytes(5000), {}, "binary"),
         ("a.txt", bytes(5000), {}, "binary"),
-        ("a.pdf", "%PDF-1.7 text", {}, "pdftotext"),
+        ("a.pdf", "%PDF-1.7 text", {}, "damaged PDF"),
+        ("a.model", b"\x89PHRASEWRIGHT\r\n\x1a\x01", {}, "a.model is a saved model"),
+        ("a.srt", "Some words.", {}, "no subtitles"),
+        ("a.csv", "id,text\n", {}, "header and no rows"),
+        ("a.json", '{"title": "My long and fine chat", "messages": []}', {}, "no records.*title"),
         ("a.txt", b"caf\xe9", {"encoding": "utf-8"}, "byte 3.*--encoding"),
         ("a.txt", "a", {"encoding": "klingon"}, "no text encoding"),
         ("a.txt", "a", {"encoding": "hex"}, "no text encoding"),
