@@ -144,6 +144,38 @@ def test_a_full_store_drops_a_failure_but_never_a_model(connect, blocked, stored
     assert texts(client, id) == BOTH
 
 
+def test_a_model_grows_in_place_and_survives_a_failure_to(connect, stored, finished, refusal):
+    one, other, id = connect(), connect(), stored()
+    address, more = f"/v1/models/{id}/sources", {"sequences": [["grey", "fox", "runs", "far"]]}
+    with one.state.store.turn():
+        reply = one.post(address, json=more)
+        assert texts(other, id) == BOTH
+        refusal(other.post(address, json=more), 409, "not_ready")
+    grown = finished(one, reply)
+    assert (grown["id"], grown["name"], grown["info"]["tokens"]) == (id, "Foxes", 12)
+    assert len(texts(other, id)) == 6
+    record = finished(one, one.post(address, files={"files": ("a.txt", b"")}))
+    assert (record["status"], record["error"]["code"]) == ("ready", "bad_input")
+    assert record["info"] == grown["info"]
+    with one.state.store.turn():
+        one.post(address, json=more)
+        one.state.builds.close()
+    record = other.get(f"/v1/models/{id}").json()
+    assert (record["status"], record["error"]["code"]) == ("ready", "interrupted")
+    assert len(texts(connect(), id)) == 6
+
+
+def test_adding_to_the_default_makes_a_new_model(client, model, finished):
+    chat = "speaker,text\nAna,Red fox runs.\nBen,Old fox sleeps here.\nCy,No one reads this.\n"
+    files, fields = {"files": ("chat.csv", chat)}, {"speaker": ["Ana", "Ben"], "form": "folded"}
+    record = finished(client, client.post("/v1/models/default/sources", files=files, data=fields))
+    assert record["info"]["tokens"] == model.info().tokens + 7
+    assert [each["name"] for each in client.get("/v1/models").json()["models"]] == [
+        "book",
+        "book and chat.csv",
+    ]
+
+
 def test_a_model_is_renamed_even_while_it_is_built(connect, stored, finished, refusal):
     one, other, address = connect(), connect(), f"/v1/models/{stored()}"
     renamed = one.get(address).json() | {"name": "Füchse"}
