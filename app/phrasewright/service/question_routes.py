@@ -4,17 +4,20 @@ from typing import Annotated, Any
 
 from fastapi import Query
 
+from corpora.reading import read_draft
+from phrasewright.errors import BadInput, OverLimit, as_bad_input
+from phrasewright.model import Model
 from phrasewright.request import Steering
 from phrasewright.results import Check, Passage
 from phrasewright.service import schemas
 from phrasewright.service.lanes import LIGHT, MEDIUM
-from phrasewright.service.openapi import examples
-from phrasewright.service.routing import api_router
+from phrasewright.service.openapi import OR_FORM, examples
+from phrasewright.service.routing import api_router, files_of
 from phrasewright.service.state import Ask
 
 router = api_router("questions")
 
-_LIGHT_CHARS = 50_000  # of a text to check
+_LIGHT_CHARS = 20_000  # of a text to check
 _LIGHT_TOKENS = 10_000  # of a passage
 _ONE: Any = {"one": {"value": 1}}
 _COUNT = examples(all={}, steered={"end": "america"})
@@ -47,11 +50,22 @@ async def trace(ask: Ask, asked: Annotated[schemas.TraceRequest, _TRACE]) -> sch
     return schemas.TraceReply(forks)
 
 
-@router.post("/models/{id}/check")
+@router.post("/models/{id}/check", openapi_extra=OR_FORM)
 async def check(ask: Ask, asked: Annotated[schemas.CheckRequest, _CHECK]) -> Check:
     """The runs that a text shares with the corpus, and whether they pass the copy limit."""
-    lane = LIGHT if len(asked.text) <= _LIGHT_CHARS else MEDIUM
-    return await ask(lambda model: model.check(asked.text, max_copy=asked.max_copy), lane)
+    text, files, most = asked.text, files_of(ask.http), ask.state.limits.body_bytes
+    if len(files) + (text is not None) != 1:
+        raise BadInput("Give either a --text to check, or one file as `files` in a form.", "text")
+
+    def answer(model: Model) -> Check:
+        with as_bad_input("files"):
+            draft = read_draft(files[0], model.kind, asked.encoding) if text is None else text
+        if len(draft) > most:
+            why = f"The text has over {most:,} characters. Split it, or use the command line."
+            raise OverLimit(why, "files" if files else "text")
+        return model.check(draft, max_copy=asked.max_copy)
+
+    return await ask(answer, MEDIUM if files or len(text or "") > _LIGHT_CHARS else LIGHT)
 
 
 @router.get("/models/{id}/passage")

@@ -62,9 +62,10 @@ class TraceRequest(Steering):
 
 
 class CheckRequest(Options):
-    """A text to compare with the corpus."""
+    """A text to compare with the corpus, or in a form, one of `files` that holds it."""
 
-    text: str
+    text: str | None = None
+    encoding: Words | None = Field(default=None, description="A file's, if it cannot be detected.")
     max_copy: CopyLimit | None = Field(
         default=None, description="The longest run that passes. By default, the model's."
     )

@@ -167,6 +167,16 @@ def test_check_finds_a_copy_and_passage_shows_it(client, book):
     assert (passage["document"], passage["text"]) == ("book.txt", copied.rstrip("."))
 
 
+def test_a_file_is_checked_whole(connect, book, refusal):
+    client, copied = connect(body_bytes=500), " ".join(book.read_text().split()[20:32])
+    file = "files", ("draft.html", f"<h1>{copied}</h1><p>Zebra.</p>".encode("utf-16"))
+    check = client.post(f"{DEFAULT}/check", files=[file], data={"max_copy": 11}).json()
+    assert (check["passes"], check["longest_copy"], check["max_copy"]) == (False, 12, 11)
+    for files in [file, file], [file, ("text", (None, "a"))], [("files", ("a.txt", b""))]:
+        refusal(client.post(f"{DEFAULT}/check", files=files), 422, "bad_input")
+    refusal(client.post(f"{DEFAULT}/check", files={"files": b"we " * 200}), 422, "over_limit")
+
+
 def test_melodies_come_as_notes_and_as_midi(connect):
     settings = {"kind": "melody", "ngram": 2, "length": 4, "max_copy": 3}
     client = connect(Model.build(Sequences("tunes", TUNES), **settings))
