@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 from urllib.parse import urlencode
 
 import pytest
@@ -116,7 +117,10 @@ def profile(new_profile):
 
 @pytest.fixture
 def visit(profile, new_profile, server):
-    """Opens the page, in its own profile if given traits. `link` is a fragment, or its options."""
+    """Opens the page, in its own profile if given traits. `link` is a fragment, or its options.
+
+    Draws are plain, which is quicker, unless the options say otherwise.
+    """
     pages, faults = [], []
 
     def visit(link=None, address=server, **traits):
@@ -126,7 +130,8 @@ def visit(profile, new_profile, server):
         page.on("request", lambda sent: sent.url.startswith(home) or faults.append(sent.url))
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.on("pageerror", lambda error: faults.append(error))
-        options = link if isinstance(link, str) else urlencode({"seed": 1} | (link or {}), True)
+        usual = {"seed": 1, "plain": "true"}
+        options = link if isinstance(link, str) else urlencode(usual | (link or {}), True)
         page.goto(f"{address}#{options}")
         return page
 
@@ -164,6 +169,34 @@ def shows(api):
         return phrases
 
     return shows
+
+
+@pytest.fixture
+def drop():
+    """Drops a file on a page."""
+    make = """([name, text]) => {
+        const transfer = new DataTransfer();
+        transfer.items.add(new File([text], name));
+        return transfer;
+    }"""
+
+    def drop(page, name, text):
+        dropped = page.evaluate_handle(make, [name, text])
+        page.dispatch_event("body", "drop", {"dataTransfer": dropped})
+
+    return drop
+
+
+@pytest.fixture
+def download():
+    """Presses a button, and gives the file that it saves."""
+
+    def download(page, name):
+        with page.expect_download() as started:
+            page.get_by_role("button", name=name).click()
+        return Path(started.value.path())
+
+    return download
 
 
 @pytest.fixture

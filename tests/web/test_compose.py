@@ -36,20 +36,67 @@ def test_pins_stay_while_the_rest_is_redrawn_and_undone(page, api, shows):
     expect(page.locator(".pinned")).to_have_count(0)
 
 
-def test_alternatives_heed_the_pins_and_lead_to_a_phrase(page, api, shows):
-    words = shows(page)[0]["tokens"]
+def swaps_of(api, phrase, position, **steering):
+    return api("swap", tokens=phrase["tokens"], position=position, **steering)["swaps"]
+
+
+def test_a_swap_changes_little_of_one_phrase_and_survives_a_link(visit, page, api, shows):
+    first, second, third = shows(page)
+    swaps = swaps_of(api, second, 3)
+    page.locator(".phrase").nth(1).locator(".token").nth(2).click()
+    expect(page.locator(".swap b")).to_have_text([swap["word"] for swap in swaps])
+    expect(page.locator(".swap .hint").first).to_have_text("1 word")
+    page.locator(".swap").first.click()
+    swapped = second["text"].replace(second["tokens"][2], swaps[0]["word"], 1)
+    texts = [first["text"], swapped, third["text"]]
+    expect(page.locator(".words")).to_have_text(texts)
+    expect(visit(urlsplit(page.url).fragment).locator(".words")).to_have_text(texts)
+
+    page.get_by_role("button", name="Path").nth(1).click()
+    expect(page.locator(".taken text")).to_have_text(swaps[0]["tokens"], ignore_case=True)
+
+
+def test_a_swap_can_be_asked_to_take_shorter_runs(page, api, shows):
+    phrase = shows(page)[0]
+    page.locator(".token").nth(2).click()
+    page.get_by_role("button", name="Try runs of 3").click()
+    expect(page.locator("#alternatives")).to_contain_text("in runs of 3:")
+    page.locator(".swap").last.click()
+    tokens = page.locator(".phrase").first.locator(".token")
+    expect(tokens).to_have_text(swaps_of(api, phrase, 3, ngram=3)[-1]["tokens"], ignore_case=True)
+    expect(page.locator("#promise")).to_contain_text("Every run of 3 words")
+
+
+def test_any_word_that_heeds_the_pins_can_be_swapped_in(page, api, shows):
+    phrase = shows(page)[0]
+    words = phrase["tokens"]
     page.locator(".token").nth(1).click(modifiers=["Shift"])
     page.locator(".token").nth(2).click()
+    page.get_by_role("button", name="Every word that can stand here").click()
     pin = f"2={words[1]}"
     options = api("options", position=3, at=[pin])["options"]
     assert options != api("options", position=3)["options"]
     expect(page.locator(".option bdi")).to_have_text([option["word"] for option in options])
     expect(page.locator(".option .hint").first).to_have_text(f"{options[0]['probability']:.0%}")
 
-    other = next(option["word"] for option in options if option["word"] != words[2])
-    page.locator(".option", has_text=other).click()
-    for phrase in shows(page, at=[pin, f"3={other}"]):
-        assert phrase["tokens"][1:3] == [words[1], other]
+    last = swaps_of(api, phrase, 3, at=[pin])[-1]
+    page.locator(".option", has_text=last["word"]).click()
+    tokens = page.locator(".phrase").first.locator(".token")
+    expect(tokens).to_have_text(last["tokens"], ignore_case=True)
+    assert last["tokens"][1] == words[1]
+
+
+def test_back_and_forward_walk_through_phrases_and_views(page, shows):
+    page.get_by_role("button", name="Write again").click()
+    seed = seed_of(page)
+    page.get_by_role("tab", name="Check").click()
+    page.go_back()
+    expect(page.get_by_role("tabpanel")).to_have_accessible_name("Write")
+    shows(page, seed=seed)
+    page.go_back()
+    shows(page)
+    page.go_forward()
+    shows(page, seed=seed)
 
 
 def test_a_pin_can_be_typed(page, shows):
@@ -85,19 +132,24 @@ def test_composing_needs_only_a_keyboard(page, api, shows):
 
     page.get_by_role("button", name="Write again").focus()
     press("Tab", "ArrowRight", "ArrowRight", "Enter")
-    expect(page.locator(".option").first).to_be_visible()
+    expect(page.locator(".swap").first).to_be_visible()
     press("Escape")
-    expect(page.locator(".token").nth(2)).to_be_focused()
+    third = page.locator(".token").nth(2)
+    expect(third).to_be_focused()
 
+    phrase = shows(page)[0]
     press("Enter")
-    expect(page.locator(".option").first).to_be_visible()
+    expect(page.locator(".swap").first).to_be_visible()
     press("ArrowDown", "ArrowDown", "Enter")
-    shows(page, at=[f"3={api('options', position=3)['options'][1]['word']}"])
-    expect(page.locator(".token").nth(2)).to_be_focused()
+    expect(third).to_have_text(swaps_of(api, phrase, 3)[1]["word"])
+    expect(third).to_be_focused()
+    press("Control+z")
+    expect(third).to_have_text(phrase["tokens"][2])
+    expect(third).to_be_focused()
 
     press("Tab", "ArrowRight", "Enter")
     expect(page.locator(".passage").first).to_contain_text("2 of")
 
     page.get_by_role("tab", name="Write").focus()
     press("ArrowRight")
-    expect(page.get_by_role("tabpanel")).to_have_accessible_name("Diagram")
+    expect(page.get_by_role("tabpanel")).to_have_accessible_name("Favourites")

@@ -1,12 +1,12 @@
-"""Bringing a corpus: files, pasted text, samples, other scripts and melodies."""
+"""Bringing a corpus: files, pasted text, samples, other scripts; adding to it."""
 
 import random
 import re
-from pathlib import Path
 
-import mido
 import pytest
 from playwright.sync_api import expect
+
+from phrasewright import Model
 
 CORPUS = {"view": "corpus"}
 
@@ -26,10 +26,12 @@ def choose_file(page, name, text):
 def on_screen(page, api, **request):
     """The phrases that the service gives for the page's model and seed."""
     expect(page.locator("#write")).to_be_visible()
-    expect(page.locator(".phrase")).to_have_count(3)
+    page.get_by_label("Plain draws").dispatch_event("click")
+    expect(page.locator("#phrases")).to_have_attribute("aria-busy", "false")
     model, seed = (re.search(rf"{name}=(\w+)", page.url)[1] for name in ("model", "seed"))
     assert model != "default"
-    return api("phrases", model, n=3, unique=True, seed=int(seed), **request)["phrases"]
+    request = {"n": 3, "unique": True, "seed": int(seed)} | request
+    return api("phrases", model, **request)["phrases"]
 
 
 def sentences(slots, joint):
@@ -37,20 +39,12 @@ def sentences(slots, joint):
     return "\n".join(joint.join(choose(slot.split()) for slot in slots) for _ in range(300))
 
 
-def test_dropped_files_are_built_and_shown_only_as_text(visit, api, fables):
+def test_dropped_files_are_built_and_shown_only_as_text(visit, api, fables, drop):
     name = "<img src=x onerror=alert(1)>"
     tokens = fables["north.txt"].replace("fox", "<i>fox</i>").replace("The", "<img/src=x>")
     page = visit()
     expect(page.locator(".phrase")).to_have_count(3)
-    dropped = page.evaluate_handle(
-        """([name, text]) => {
-            const transfer = new DataTransfer();
-            transfer.items.add(new File([text], name));
-            return transfer;
-        }""",
-        [f"{name}.tokens", tokens.replace("\n", " ")],
-    )
-    page.dispatch_event("body", "drop", {"dataTransfer": dropped})
+    drop(page, f"{name}.tokens", tokens.replace("\n", " "))
     expect(page.get_by_role("list", name="Stages")).to_be_visible()
     expect(page.locator("#corpus-name")).to_have_text(f"{name}.tokens")
     phrases = on_screen(page, api)
@@ -58,8 +52,8 @@ def test_dropped_files_are_built_and_shown_only_as_text(visit, api, fables):
 
     page.locator(".thread").first.click()
     expect(page.locator("cite").first).to_contain_text(name)
-    page.locator(".token", has_text="<img/src=x>").first.click()
-    expect(page.locator(".option", has_text="<i>fox</i>")).to_be_visible()
+    page.locator(".token", has_text=re.compile("old|grey|quiet|hungry|clever")).first.click()
+    expect(page.locator(".swap", has_text="<img/src=x>").first).to_be_visible()
     page.keyboard.press("Escape")
     page.get_by_role("tab", name="Diagram").click()
     expect(page.locator(".path")).to_contain_text("<img/src=x>")
@@ -126,53 +120,45 @@ def test_a_pasted_text_in_another_script(visit, api, threads_fit, slots, joint, 
     expect(page.locator("#sizes figure").first.locator("tbody tr")).to_have_count(3)
 
 
-def test_melodies_are_steered_drawn_played_and_downloaded(visit, api, threads_fit):
-    choose = random.Random(4).choice
-    figures = ["CDEG", "GEDC", "C2E2", "G2z2", "cBAG", "EFG2", "C4"]
-    tunes = (
-        f"X:{number}\nT:Air {number}\nL:1/8\nK:C\n{'|'.join(choose(figures) for _ in range(16))}|C4"
-        for number in range(1, 30)
-    )
+def test_a_short_text_gives_new_phrases_at_once_and_is_remembered(visit):
+    text = Model.build().passage(0, 2000, 0).text
+    page = visit(CORPUS, locale="en")
+    page.get_by_label("Or paste a text").fill(text)
+    page.get_by_role("button", name="Build from this text").click()
+    expect(page.locator("#notes")).to_contain_text("Chose")
+    words = " ".join(re.findall(r"\w+", text.lower()))
+    texts = page.locator(".words").all_inner_texts()
+    assert len(set(texts)) == 3
+    assert not any(" ".join(re.findall(r"\w+", text.lower())) in words for text in texts)
+
+    name = page.locator("#corpus-name").inner_text()
+    page.goto(page.url.partition("#")[0])
+    expect(page.locator("#corpus-name")).to_have_text(name)
+    page.request.delete(f"v1/models/{re.search(r'model=([^&]+)', page.url)[1]}")
+    page.goto(page.url.partition("#")[0])
+    expect(page.locator("#corpus-name")).to_contain_text("north.txt")
+
+
+def test_a_chat_is_read_for_one_speaker_added_to_and_renamed(visit, fables):
+    lines = fables["north.txt"].splitlines()
+    said = (f"1/2/24, 10:{n:02} - {'Ann' if n % 2 else 'Bob'}: {lines[n]}" for n in range(60))
     page = visit(CORPUS)
-    choose_file(page, "airs.abc", "\n\n".join(tunes))
-    expect(page.locator(".roll")).to_have_count(3)
-    expect(page.get_by_label("Rhymes with")).to_have_count(0)
-    request = {"end": "tonic", "beats": 16, "grid": 2, "lowest": "C4", "highest": "A4"}
-    labels = ["Ends with", "Total beats", "Steps per beat", "Lowest note", "Highest note"]
-    for label, value in zip(labels, request.values(), strict=True):
-        page.get_by_label(label).fill(str(value))
-        page.keyboard.press("Enter")
-    expect(page.locator("#phrases")).to_have_attribute("aria-busy", "false")
-    melodies = on_screen(page, api, **request)
-    first, notes = page.locator(".phrase").first, melodies[0]["notes"]
-    threads_fit(first, melodies[0]["sources"])
+    build_with(page, Name="Chat", Speakers="Ann")
+    choose_file(page, "chat.txt", "\n".join(said))
+    expect(page.locator("#reading")).to_contain_text("on reading this corpus")
+    page.get_by_role("tab", name="Corpus").click()
+    card = page.locator(".current")
+    expect(card).to_contain_text("300 words")
+    expect(card.locator(".notes")).to_be_visible()
 
-    bars = [bar.bounding_box() for bar in first.locator(".note").all()]
-    beat = first.locator(".roll").bounding_box()["width"] / 16
-    for bar, note in zip(bars, notes, strict=True):
-        assert bar["x"] - bars[0]["x"] == pytest.approx(
-            beat * (note["start"] - notes[0]["start"]), abs=2
-        )
-        assert bar["width"] == pytest.approx(beat * note["duration"], abs=3)
-        assert bars[0]["y"] - bar["y"] == pytest.approx(7 * (note["pitch"] - notes[0]["pitch"]))
-
-    page.evaluate("""() => {
-        const { start } = OscillatorNode.prototype;
-        window.heard = [];
-        OscillatorNode.prototype.start = function (when) {
-            heard.push(this.frequency.value);
-            start.call(this, when);
-        };
-    }""")
-    first.get_by_role("button", name="Play").click()
-    expect(first.locator(".sounding")).to_have_count(1)
-    hertz = [440 * 2 ** ((note["pitch"] - 69) / 12) for note in notes]
-    assert page.evaluate("heard") == pytest.approx(hertz)
-    first.get_by_role("button", name="Stop").click()
-    expect(first.locator(".sounding")).to_have_count(0)
-
-    with page.expect_download() as started:
-        page.get_by_role("button", name="Download MIDI").click()
-    played = mido.MidiFile(Path(started.value.path()))
-    pitches = [event.note for event in played if event.type == "note_on" and event.velocity]
-    assert pitches == [note["pitch"] for melody in melodies for note in melody["notes"]]
+    page.get_by_role("button", name="Rename Chat").click()
+    page.get_by_label("New name").fill("Ann's words")
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("button", name="Rename Ann's words")).to_be_focused()
+    page.get_by_role("button", name="Add text to Ann's words").click()
+    page.get_by_label("Or paste a text").fill(" ".join(lines[100:120]))
+    page.get_by_role("button", name="Add this text").click()
+    expect(page.get_by_role("button", name="Ann's words", exact=True)).to_be_visible()
+    page.get_by_role("tab", name="Corpus").click()
+    expect(card).to_contain_text("Ann's words")
+    expect(card).to_contain_text("500 words")

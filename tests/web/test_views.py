@@ -46,6 +46,25 @@ def test_check_marks_the_copy_as_it_was_typed(page, fables):
     expect(page.locator("mark.copied")).to_have_count(0)
 
 
+def test_a_dropped_draft_is_checked_and_its_source_covers_nothing(page, fables, drop):
+    page.set_viewport_size({"width": 1366, "height": 768})
+    models = page.request.get("v1/models").json()
+    page.get_by_role("tab", name="Check").click()
+    drop(page, "draft.txt", " Mine alone. ".join(fables["south.txt"].splitlines()[:30]))
+    expect(page.locator("mark.copied")).to_have_count(30)
+    assert page.request.get("v1/models").json() == models
+
+    page.locator("mark.copied").nth(6).click()
+    expect(page.locator("#checked cite")).to_have_text("south.txt, line 7")
+    passage = page.locator("#checked .passage")
+    expect(passage).to_be_in_viewport(ratio=0.99)
+    expect(page.locator("mark.copied").nth(6)).to_be_in_viewport(ratio=1)
+    covered = """panel => [...document.querySelectorAll('.marked > mark')]
+        .flatMap(mark => [...mark.getClientRects()])
+        .filter(line => line.bottom > panel.y && line.top < panel.y + panel.height).length"""
+    assert page.evaluate(covered, passage.bounding_box()) == 0
+
+
 def test_the_theme_follows_the_system_until_it_is_toggled(visit):
     page = visit(color_scheme="dark")
     root, toggle = page.locator("html"), page.get_by_role("button", name="Dark theme")
@@ -65,10 +84,11 @@ def test_every_view_fits_a_phone(visit, shows):
     page.get_by_role("button", name="Steer").tap()
     shows(page, at=["3=fox"], end="snow")
     page.locator(".token").nth(5).tap()
-    expect(page.locator(".option").first).to_be_in_viewport(ratio=1)
+    expect(page.locator(".swap").first).to_be_in_viewport(ratio=1)
     page.get_by_role("button", name="Close", exact=True).tap()
 
     for tab, drawn in {
+        "Favourites": "#favourites-summary",
         "Diagram": ".path",
         "Check": "#check-form",
         "Corpus": "#models li",

@@ -2,11 +2,10 @@
 
 import json
 import re
-from pathlib import Path
 
 from playwright.sync_api import expect
 
-from phrasewright.request import Request, Settings
+from phrasewright.request import Request, Settings, WriteRequest
 from phrasewright.service.failures import worded
 
 
@@ -29,9 +28,48 @@ def test_phrases_and_their_count_come_without_a_click(page, api, shows):
     expect(page.locator(".words").first).not_to_have_text(first[0]["text"])
 
 
+def test_the_page_writes_unless_plain_draws_are_chosen(visit, api, shows):
+    page = visit({"plain": "false", "effort": 1, "n": 2})
+    expect(page.locator(".phrase")).to_have_count(2)
+    enter(page, "About", "Is the moon up?")
+    enter(page, "Most characters", 110)
+    written = api("write", n=2, seed=1, effort=1, about="Is the moon up?", max_chars=110)
+    expect(page.locator(".words")).to_have_text([phrase["text"] for phrase in written["phrases"]])
+    expect(page.locator("#notes li")).to_have_count(len(written["notes"]))
+    count = api("count", **written["sizes"])["count"]
+    expect(page.locator("#count strong")).to_have_text(f"{int(count):,}")
+    expect(page.locator("#option-length")).to_have_value("")
+
+    page.get_by_label("Plain draws").check()
+    shows(page, n=2)
+    expect(page.get_by_label("Effort")).to_be_hidden()
+
+
+def test_phrases_come_before_a_count_that_is_given_up(page, shows):
+    held = []
+    for what in "phrases?*", "count":
+        page.route(f"**/default/{what}", lambda route: held.append(route))
+    with page.expect_request("**/phrases?*"):
+        enter(page, "Includes", "wolf")
+    expect(page.locator("#working")).to_contain_text("Drawing 3 phrases…")
+    with page.expect_request("**/count"):
+        [drawing] = held
+        drawing.continue_()
+    shows(page, contains="wolf")
+    expect(page.locator("#working")).to_be_empty()
+    expect(page.locator("#count")).to_have_attribute("aria-busy", "true")
+    held[-1].fulfill(json={"error": {"code": "over_limit", "message": "It took too long."}})
+    expect(page.locator("#count")).to_contain_text("The count was given up")
+    shows(page, contains="wolf")
+
+
 def test_every_option_of_the_service_has_a_control(page):
     names = "import('./page/shared/options.js').then(m => Object.keys(m.%s))"
-    assert set(page.evaluate(names % "STEERING")) == set(Request.model_fields)
+    assert set(page.evaluate(names % "STEERING")) == {
+        "plain",
+        *Request.model_fields,
+        *WriteRequest.model_fields,
+    }
     assert set(page.evaluate(names % "SETTINGS")) == {"name", *Settings.model_fields}
     expect(page.get_by_label("Total beats")).to_have_count(0)
 
@@ -97,9 +135,14 @@ def test_each_suggestion_is_one_click_away(page, api, shows):
         expect(problem).not_to_contain_text("--")
         expect(page.get_by_label("Ends with")).to_have_attribute("aria-invalid", "true")
         expect(page.locator(".phrase")).to_have_count(0)
-        problem.get_by_role("button").nth(number).click()
+        remedy = problem.get_by_role("button").nth(number + 1)
+        expect(remedy).to_have_text(
+            re.compile(rf"(Use|Drop) .+\S {int(suggestion['count']):,} phrase")
+        )
+        remedy.click()
         shows(page, **{"end": "golden"} | suggestion["changes"])
         page.get_by_role("button", name="Undo").click()
+    expect(problem.get_by_role("button").first).to_contain_text("Switch to Best of many")
 
 
 def test_bad_input_names_the_control_and_can_be_reset(page, shows):
@@ -176,24 +219,36 @@ def test_a_thread_opens_its_passage(page, shows, fables):
     expect(page.locator(".thread").nth(1)).to_be_focused()
 
 
-def test_copy_and_download(page, shows):
+def test_copy_and_download(page, shows, download):
     phrases = shows(page)
     texts = [phrase["text"] for phrase in phrases]
     page.get_by_role("button", name="Copy", exact=True).nth(1).click()
     assert page.evaluate("navigator.clipboard.readText()") == texts[1]
     page.get_by_role("button", name="Copy all").click()
     assert page.evaluate("navigator.clipboard.readText()").splitlines() == texts
+    assert download(page, "Download text").read_text().splitlines() == texts
+    records = download(page, "Download JSON").read_text().splitlines()
+    assert list(map(json.loads, records)) == phrases
 
-    def download(name):
-        with page.expect_download() as started:
-            page.get_by_role("button", name=name).click()
-        return Path(started.value.path()).read_text().splitlines()
 
-    assert download("Download text") == texts
-    assert list(map(json.loads, download("Download JSON"))) == phrases
+def test_favourites_are_kept_and_exported(visit, shows, download):
+    page = visit(locale="en")
+    texts = [phrase["text"] for phrase in shows(page)]
+    stars = page.get_by_role("button", name="Favourite")
+    for number in 0, 1, 2, 1:
+        stars.nth(number).click()
+    page.reload()
+    expect(stars.nth(2)).to_have_attribute("aria-pressed", "true")
+    expect(stars.nth(1)).to_have_attribute("aria-pressed", "false")
+    page.get_by_role("tab", name="Favourites").click()
+    expect(page.locator(".kept")).to_have_text([texts[2], texts[0]])
+    assert download(page, "Download text").read_text().splitlines() == [texts[2], texts[0]]
+    stars.first.click()
+    record = json.loads(download(page, "Download JSON").read_text())
+    assert record["text"] == texts[0] and "north.txt" in record["corpus"]
 
 
 def test_a_damaged_link_still_gives_phrases(visit):
-    page = visit("model=gone&view=nowhere&seed=many&colour=red")
+    page = visit("model=gone&view=nowhere&seed=many&colour=red&changes=[")
     expect(page.locator("#toast")).to_contain_text("not on this server")
     expect(page.locator(".phrase")).to_have_count(3)

@@ -1,12 +1,14 @@
 // The Check view: marks what a pasted text has in common with the corpus.
 
-import { ask, newestOnly } from "../shared/api.js";
-import { $, el, fill } from "../shared/dom.js";
+import { ask, formOf, newestOnly } from "../shared/api.js";
+import { $, el, fill, toast } from "../shared/dom.js";
 import { passagePanel } from "../shared/passage.js";
 import { pressable, rove } from "../shared/roving.js";
 import { state, watch } from "../shared/state.js";
 import { counted, phraseOf, plainly, plural, titleOf, unitOf } from "../shared/wording.js";
 import { align } from "./align.js";
+
+const PLAIN = /\.(txt|md|markdown)$|^[^.]+$/i;
 
 const checking = newestOnly(({ message }) => {
   fill($("#verdict"), el("p", { class: "problem" }, plainly(message)));
@@ -36,6 +38,10 @@ function markedText(model, typed, { tokens, sources, max_copy }) {
     stretches.map(({ span }) => span),
     (shown) => {
       marks.forEach((mark, index) => mark.setAttribute("aria-expanded", index === shown));
+      // It opens a gap beneath the mark's line, so that it covers nothing.
+      const focused = document.activeElement;
+      marks[shown]?.after(passage.element);
+      focused.focus({ preventScroll: true });
     },
   );
   const parts = [];
@@ -55,7 +61,7 @@ function markedText(model, typed, { tokens, sources, max_copy }) {
     cursor = end;
     return mark;
   });
-  const body = el("p", { class: "marked card", dir: "auto" }, parts, text.slice(cursor));
+  const body = el("div", { class: "marked card", dir: "auto" }, parts, text.slice(cursor));
   rove(body, marks);
   const legend = el(
     "p",
@@ -64,7 +70,7 @@ function markedText(model, typed, { tokens, sources, max_copy }) {
     el("span", { class: "shared" }, "In the corpus, within the limit"),
     "Choose one to see its source.",
   );
-  return [marks.length > 0 && legend, body, passage.element];
+  return [marks.length > 0 && legend, body];
 }
 
 function verdict(unit, { passes, longest_copy, max_copy, transposed }) {
@@ -84,17 +90,33 @@ function clear() {
   fill($("#checked"));
 }
 
-function check(event) {
-  event.preventDefault();
+/** `read(max_copy)` gives the body of the request, and the text to mark if that is known. */
+function check(read) {
   const { model } = state;
-  const text = $("#check-text").value;
-  const max_copy = $("#check-limit").valueAsNumber || null;
   clear();
   checking(async (signal) => {
     if (!model) return;
-    const found = await ask(model, "check", { text, max_copy }, signal);
+    fill($("#verdict"), el("progress", { "aria-label": "Checking" }));
+    const [body, text] = await read($("#check-limit").valueAsNumber || null);
+    const found = await ask(model, "check", body, signal);
     fill($("#verdict"), verdict(unitOf(model.info), found));
     fill($("#checked"), markedText(model, text, found));
+  });
+}
+
+function checkTyped(event) {
+  event.preventDefault();
+  const text = $("#check-text").value;
+  check((max_copy) => [{ text, max_copy }, text]);
+}
+
+export function checkFiles([file, ...others]) {
+  if (others.length) toast(`Checking ${file.name} alone. Drop the others one at a time.`);
+  check(async (max_copy) => {
+    const body = await formOf({ max_copy }, [file]);
+    const text = PLAIN.test(file.name) ? await file.text() : "";
+    $("#check-text").value = text;
+    return [body, text];
   });
 }
 
@@ -106,7 +128,7 @@ function showModel() {
   const units = plural(unitOf(model.info));
   fill(
     $("#check-summary"),
-    `Paste ${melody ? "a melody" : "any text"} to find the runs of ${units} that it shares with `,
+    `Paste or drop ${melody ? "a melody" : "a draft"} to find the runs of ${units} that it shares with `,
     el("bdi", {}, titleOf(model)),
     melody ? ". Another key hides nothing." : ".",
   );
@@ -115,7 +137,12 @@ function showModel() {
 }
 
 export function startCheck() {
-  $("#check-form").addEventListener("submit", check);
+  $("#check-form").addEventListener("submit", checkTyped);
+  $("#check-choose").addEventListener("click", () => $("#check-file").click());
+  $("#check-file").addEventListener("change", ({ target }) => {
+    if (target.files.length) checkFiles([...target.files]);
+    target.value = "";
+  });
   $("#check-text").addEventListener("input", clear);
   $("#check-mine").addEventListener("click", () => {
     $("#check-text").value = state.result.phrases[0].text;

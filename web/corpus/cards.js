@@ -2,7 +2,15 @@
 
 import { $, el, fill } from "../shared/dom.js";
 import { isBuilding } from "../shared/models.js";
-import { counted, plainly, sampleTitle, stageName, titleOf, unitOf } from "../shared/wording.js";
+import {
+  counted,
+  plainly,
+  readingNotes,
+  sampleTitle,
+  stageName,
+  titleOf,
+  unitOf,
+} from "../shared/wording.js";
 
 const STAGES_SHOWN = 5;
 
@@ -42,24 +50,42 @@ function deleteButton(title, remove) {
   return element;
 }
 
-function facts(info) {
+function facts({ info, error }, current) {
   const documents = counted(info.documents, info.kind === "melody" ? "tune" : "document");
-  const notes = info.notes.map((note) => el("li", {}, plainly(note)));
   return [
     el("p", { class: "hint" }, `${counted(info.tokens, unitOf(info))} in ${documents}`),
-    notes.length > 0 &&
-      el(
-        "details",
-        {},
-        el("summary", {}, "Notes on reading it"),
-        el("ul", { class: "notes" }, notes),
-      ),
+    error && el("p", { class: "fault", role: "alert" }, "Nothing was added. ", plainly(error.message)),
+    readingNotes(info, current),
   ];
+}
+
+/** Turns a card's title into a field, until Enter or Escape. */
+function renameButton(title, rename) {
+  function onclick() {
+    const heading = $("h3", element.closest("li"));
+    const input = el("input", { value: title, maxlength: 200, dir: "auto", "aria-label": "New name" });
+    function finish(name) {
+      input.onblur = null;
+      fill(heading, el("bdi", {}, title));
+      if (name && name !== title) rename(name);
+    }
+    input.onblur = () => finish(input.value.trim());
+    input.onkeydown = (event) => {
+      if (event.isComposing || !["Enter", "Escape"].includes(event.key)) return;
+      event.preventDefault();
+      if (event.key === "Escape") finish(null);
+      element.focus();
+    };
+    fill(heading, input);
+    input.select();
+  }
+  const element = button("Rename", title, onclick, "quiet rename");
+  return element;
 }
 
 const stageLine = (line) => line.replace(/^Built ([^:]+)/, (_, name) => stageName(name));
 
-export function modelCard(model, current, { use, remove, retry }) {
+export function modelCard(model, current, { use, add, rename, remove, retry }) {
   const title = titleOf(model);
   const drop = () => {
     $("#tab-corpus").focus();
@@ -68,7 +94,8 @@ export function modelCard(model, current, { use, remove, retry }) {
   if (isBuilding(model)) {
     const stages = el("ol", { class: "stages", "aria-label": "Stages" });
     const bar = el("progress", { "aria-label": `Building ${title}` });
-    const cancel = model.id !== "default" && button("Cancel", title, drop);
+    // Cancelling deletes, so it is not offered for a model that is only growing.
+    const cancel = !model.info && button("Cancel", title, drop);
     function showProgress(lines) {
       const shown = lines.length ? lines.slice(-STAGES_SHOWN).map(stageLine) : ["Getting ready"];
       fill(
@@ -91,12 +118,18 @@ export function modelCard(model, current, { use, remove, retry }) {
     ];
     return { element: card("failed", title, buttons, why), showProgress };
   }
-  const buttons = [
-    model.id !== "default" && deleteButton(title, drop),
-    button(current ? "Continue" : "Use", title, () => use(model), current && "primary"),
-  ];
+  const stored = model.id !== "default";
+  const open = button(current ? "Continue" : "Use", title, () => use(model), current && "primary");
+  const more = model.info.kind === "melody" ? "Add tunes" : "Add text";
+  const footer = el(
+    "footer",
+    {},
+    button(more, `to ${title}`, () => add(model), "quiet"),
+    stored && renameButton(title, (name) => rename(model, name)),
+    stored && deleteButton(title, drop),
+  );
   return {
-    element: card(current ? "current" : "", title, buttons, facts(model.info)),
+    element: card(current ? "current" : "", title, open, facts(model, current), footer),
     showProgress,
   };
 }

@@ -1,46 +1,52 @@
-// A corpus of one's own: files dropped anywhere on the page, files chosen, or a pasted text.
+// Text of one's own, as files or pasted: for a new corpus, or to add to one.
 
-import { Refusal, call } from "../shared/api.js";
-import { $, fill } from "../shared/dom.js";
+import { formOf } from "../shared/api.js";
+import { $, el, fill, reveal } from "../shared/dom.js";
 import { field } from "../shared/fields.js";
 import { SETTINGS } from "../shared/options.js";
-import { update } from "../shared/state.js";
-import { grouped } from "../shared/wording.js";
+import { state, update, watch } from "../shared/state.js";
+import { titleOf } from "../shared/wording.js";
 
 const NAME_CHARACTERS = 40;
 
 const fields = Object.entries(SETTINGS).map(([name, option]) => [
   name,
-  field(`setting-${name}`, { ...option, unit: "word", half: true }),
+  field(`setting-${name}`, { unit: "word", half: true, ...option }),
 ]);
+
+/** The model that the form adds to, if any. */
+let target = null;
+
+function aimAt(model) {
+  target = model;
+  fill($("#build-title"), model ? ["Add to ", el("bdi", {}, titleOf(model))] : "Bring your own");
+  fill($("#build-submit"), model ? "Add this text" : "Build from this text");
+  $("#build-anew").hidden = !model;
+  $("#build").classList.toggle("adding", Boolean(model));
+  for (const [name, { element }] of fields) element.hidden = model && !SETTINGS[name].reads;
+}
+
+export function addTo(model) {
+  update({ view: "corpus" });
+  aimAt(model);
+  $("#pasted").focus({ preventScroll: true });
+  reveal($("#build"));
+}
 
 /** The build settings that have been given. */
 export function settings() {
-  const values = fields.map(([name, { read }]) => [name, read()]);
-  return Object.fromEntries(values.filter(([, value]) => value !== null));
+  const shown = fields.filter(([, { element }]) => !element.hidden);
+  return Object.fromEntries(shown.map(([name, { read }]) => [name, read()]).filter(([, v]) => v));
 }
 
-export function clearSettings() {
+export function clearForm() {
   for (const [, { show }] of fields) show(null);
+  $("#pasted").value = "";
+  aimAt(null);
 }
 
-const megabytes = (bytes) => `${grouped(Math.round(bytes / 1e6))} MB`;
-
-async function filesBody(files) {
-  // A server may hang up on a body that is too large, and the browser then hides its reason.
-  const { upload_bytes } = await call("limits");
-  const bytes = files.reduce((sum, { size }) => sum + size, 0);
-  if (bytes > upload_bytes) {
-    const message = `That is ${megabytes(bytes)}, and this server takes ${megabytes(upload_bytes)}. Choose less.`;
-    throw new Refusal({ code: "too_large", message });
-  }
-  const body = new FormData();
-  for (const [name, value] of Object.entries(settings())) body.append(name, value);
-  for (const file of files) body.append("files", file);
-  return body;
-}
-
-function textBody(text) {
+function textBody(text, grown) {
+  if (grown && grown.id !== "default") return { text, ...settings() };
   const letters = [
     ...text
       .trim()
@@ -49,57 +55,27 @@ function textBody(text) {
   ];
   const opening = letters.slice(0, NAME_CHARACTERS).join("");
   const name = letters.length > NAME_CHARACTERS ? `${opening.replace(/ \S*$/, "")}…` : opening;
-  return { text, name: name || "Pasted text", ...settings() };
+  return { text, name: grown ? `${titleOf(grown)} and more` : name || "Pasted text", ...settings() };
 }
 
-/** The files under a dropped file or folder, without hidden ones. */
-async function filesUnder(entry) {
-  if (entry.isFile) return [await new Promise((resolve, reject) => entry.file(resolve, reject))];
-  const reader = entry.createReader();
-  const files = [];
-  for (;;) {
-    const batch = await new Promise((resolve, reject) => reader.readEntries(resolve, reject));
-    if (!batch.length) return files.sort((a, b) => (a.name < b.name ? -1 : 1));
-    const seen = batch.filter(({ name }) => !name.startsWith("."));
-    files.push(...(await Promise.all(seen.map(filesUnder))).flat());
-  }
-}
-
-async function droppedFiles({ items }) {
-  const found = [...items].map((item) => {
-    const entry = item.webkitGetAsEntry();
-    return entry?.isDirectory ? filesUnder(entry) : (item.getAsFile() ?? []);
-  });
-  return (await Promise.all(found)).flat();
-}
+/** `build(bodyOf, model)` starts a build, which adds to the model if there is one. */
+export const sendFiles = (build, files) => build(() => formOf(settings(), files), target);
 
 export function startForm(build) {
-  const buildFrom = (files) => files.length && build(() => filesBody(files));
   fill(
     $("#build-fields"),
     fields.map(([, { element }]) => element),
   );
-  $("#files").addEventListener("change", ({ target }) => {
-    buildFrom([...target.files]);
-    target.value = "";
+  $("#files").addEventListener("change", ({ target: input }) => {
+    if (input.files.length) sendFiles(build, [...input.files]);
+    input.value = "";
   });
   $("#build").addEventListener("submit", (event) => {
     event.preventDefault();
-    const text = $("#pasted").value;
-    build(() => textBody(text));
+    const [text, grown] = [$("#pasted").value, target];
+    build(() => textBody(text, grown), grown);
   });
-
-  const onFiles = (type, react) =>
-    addEventListener(type, (event) => {
-      if (!event.dataTransfer.types.includes("Files")) return;
-      event.preventDefault();
-      document.body.classList.toggle("dropping", type === "dragover");
-      react?.(event.dataTransfer);
-    });
-  onFiles("dragover");
-  onFiles("dragleave");
-  onFiles("drop", async (dropped) => {
-    update({ view: "corpus" });
-    buildFrom(await droppedFiles(dropped));
-  });
+  $("#build-anew").addEventListener("click", () => addTo(null));
+  watch(["view"], () => state.view !== "corpus" && aimAt(null));
+  aimAt(null);
 }

@@ -1,6 +1,6 @@
 // Shows what the service refused, above the shelf.
 
-import { Refusal } from "../shared/api.js";
+import { trying } from "../shared/api.js";
 import { $, el, fill, reveal } from "../shared/dom.js";
 import { plainly } from "../shared/wording.js";
 
@@ -9,12 +9,7 @@ export function showRefusal({ message }) {
   reveal($("#shelf-problem"));
 }
 
-export async function attempt(task) {
+export function attempt(task) {
   fill($("#shelf-problem"));
-  try {
-    await task();
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    showRefusal(error);
-  }
+  return trying(task, showRefusal);
 }

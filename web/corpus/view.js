@@ -1,12 +1,12 @@
 // The Corpus view: the stored models and the samples, kept up to date while any is being built.
 
 import { call, modelPath, newestOnly } from "../shared/api.js";
-import { $, $$, announce, fill, toast } from "../shared/dom.js";
+import { $, announce, arrange, fill, toast } from "../shared/dom.js";
 import { isBuilding, openModel, pause } from "../shared/models.js";
 import { state, update, watch } from "../shared/state.js";
 import { sampleOf, titleOf } from "../shared/wording.js";
 import { modelCard, sampleCard } from "./cards.js";
-import { clearSettings, settings, startForm } from "./form.js";
+import { addTo, clearForm, sendFiles, settings, startForm } from "./form.js";
 import { attempt, showRefusal } from "./refusals.js";
 
 const listing = newestOnly(showRefusal);
@@ -15,11 +15,14 @@ const cards = new Map();
 const retries = new Map();
 /** The latest of those builds, which opens by itself once it is ready. */
 let awaited = null;
+/** The model whose card is being made anew under the focus. */
+let refocused = null;
 let samples = null;
 
 function use(model) {
   awaited = null;
-  if (model.id !== state.model?.id) openModel(model.id);
+  const { id, info } = state.model ?? {};
+  if (model.id !== id || model.info.fingerprint !== info.fingerprint) openModel(model.id);
   update({ view: "write" });
 }
 
@@ -34,15 +37,26 @@ async function remove(model) {
   refresh();
 }
 
-/** Start a build. `bodyOf()` gives the body of its request. */
-async function build(bodyOf) {
+async function rename(model, name) {
   await attempt(async () => {
-    const model = await call("models", { body: await bodyOf() });
+    const renamed = await call(modelPath(model.id), { method: "PATCH", body: { name } });
+    if (model.id === state.model?.id) update({ model: renamed });
+    refocused = model.id;
+  });
+  refresh();
+}
+
+/** Start a build, or grow a model. `bodyOf()` gives the body of the request. */
+async function build(bodyOf, grown = null) {
+  await attempt(async () => {
+    const path = grown ? `${modelPath(grown.id)}/sources` : "models";
+    const model = await call(path, { body: await bodyOf() });
     retries.set(model.id, async () => {
       await remove(model);
-      build(bodyOf);
+      build(bodyOf, grown);
     });
     awaited = model.id;
+    cards.delete(model.id);
     announce(`Building ${titleOf(model)}.`);
     scrollTo(0, 0);
   });
@@ -52,9 +66,9 @@ async function build(bodyOf) {
 /** A card is remade only when its status changes, so polling never takes a button away. */
 function cardFor(model) {
   const current = model.id === state.model?.id;
-  const look = `${isBuilding(model) || model.status} ${current}`;
+  const look = String([isBuilding(model) || model.status, current, model.name, model.info?.tokens]);
   if (cards.get(model.id)?.look !== look) {
-    const actions = { use, remove, retry: retries.get(model.id) };
+    const actions = { use, add: addTo, rename, remove, retry: retries.get(model.id) };
     cards.set(model.id, { look, ...modelCard(model, current, actions) });
   }
   const card = cards.get(model.id);
@@ -63,12 +77,11 @@ function cardFor(model) {
 }
 
 function show(models) {
-  const elements = models.toReversed().map(cardFor);
-  for (const old of $$("#models > li")) if (!elements.includes(old)) old.remove();
-  elements.forEach((element, at) => {
-    const there = $("#models").children[at] ?? null;
-    if (there !== element) $("#models").insertBefore(element, there);
-  });
+  arrange($("#models"), models.toReversed().map(cardFor));
+  if (cards.has(refocused) && document.activeElement === document.body) {
+    $(".rename", cards.get(refocused).element)?.focus();
+  }
+  refocused = null;
   const shelved = models.filter(({ status }) => status !== "failed").map(sampleOf);
   for (const [name, card] of samples) card.hidden = shelved.includes(name);
   $("#samples-title").hidden = [...samples.values()].every((card) => card.hidden);
@@ -76,11 +89,11 @@ function show(models) {
 
 function finish(model) {
   awaited = null;
-  const ready = model.status === "ready";
-  if (ready) clearSettings();
-  if (state.view !== "corpus")
-    toast(`${titleOf(model)} ${ready ? "is ready" : "failed"}. See the Corpus tab.`);
-  else if (ready) use(model);
+  const ready = model.status === "ready" && !model.error;
+  if (ready) clearForm();
+  if (state.view === "corpus") return ready && use(model);
+  toast(`${titleOf(model)} ${ready ? "is ready" : "failed"}. See the Corpus tab.`);
+  if (ready && model.id === state.model?.id) openModel(model.id);
 }
 
 function refresh() {
@@ -102,6 +115,11 @@ function refresh() {
       await pause();
     }
   });
+}
+
+export function buildFromFiles(files) {
+  update({ view: "corpus" });
+  sendFiles(build, files);
 }
 
 export function startCorpus() {

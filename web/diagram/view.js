@@ -2,8 +2,11 @@
 
 import { ask, newestOnly } from "../shared/api.js";
 import { $, $$, el, fill, onWidth } from "../shared/dom.js";
-import { state, steeringOf, update, watch } from "../shared/state.js";
+import { steeringOf } from "../shared/options.js";
+import { state, update, watch } from "../shared/state.js";
 import { capital, counted, phraseOf, plainly, plural, titleOf, unitOf } from "../shared/wording.js";
+import { heldBy } from "../write/pins.js";
+import { ngramOf } from "../write/results.js";
 import { pathPicture } from "./path.js";
 import { sizeFigures } from "./sizes.js";
 
@@ -23,7 +26,10 @@ function trace() {
     if (view !== "diagram") return;
     if (!result) return say("A path will show here once there is a phrase.");
     const phrase = result.phrases[followed];
-    const body = { ...steeringOf(result.request), tokens: phrase.tokens };
+    if (phrase.meter) return say("A path will show here for a plain draw that has no bars.");
+    const at = heldBy(phrase, result.request.at ?? []);
+    const ngram = ngramOf(model, result, phrase);
+    const body = { ...steeringOf(model.info, result), at, ngram, tokens: phrase.tokens };
     $("#path").setAttribute("aria-busy", "true");
     const { forks } = await ask(model, "trace", body, signal).finally(() =>
       $("#path").setAttribute("aria-busy", "false"),

@@ -45,10 +45,36 @@ export async function call(path, options = {}) {
   return call(path, options);
 }
 
+/** A form of options and files. A server may hang up on one that is too large, and say nothing. */
+export async function formOf(options, files) {
+  const { upload_bytes } = await call("limits");
+  const bytes = files.reduce((sum, { size }) => sum + size, 0);
+  if (bytes > upload_bytes) {
+    const [sent, most] = [bytes, upload_bytes].map((size) => Math.round(size / 1e6));
+    const message = `That is ${sent} MB, and this server takes ${most} MB. Choose less.`;
+    throw new Refusal({ code: "too_large", message });
+  }
+  const form = new FormData();
+  for (const [name, value] of Object.entries({ ...options, files })) {
+    for (const each of [value ?? []].flat()) form.append(name, each);
+  }
+  return form;
+}
+
 export const modelPath = (id) => `models/${encodeURIComponent(id)}`;
 
 export const ask = (model, what, body, signal) =>
   call(`${modelPath(model.id)}/${what}`, { body, signal });
+
+/** Runs a task, and tells `onRefusal` if the service refuses it. */
+export async function trying(task, onRefusal) {
+  try {
+    await task();
+  } catch (error) {
+    if (!(error instanceof Refusal)) throw error;
+    onRefusal(error);
+  }
+}
 
 /**
  * A lane in which only the newest task counts: starting one aborts the one before, so a slow

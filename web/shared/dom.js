@@ -12,6 +12,15 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** Make these an element's children. Those that stay are not moved, so they keep the focus. */
+export function arrange(element, children) {
+  for (const old of [...element.children]) if (!children.includes(old)) old.remove();
+  children.forEach((child, at) => {
+    const there = element.children[at] ?? null;
+    if (there !== child) element.insertBefore(child, there);
+  });
+}
+
 function dress(element, { style = {}, ...attributes }, children) {
   for (const [name, value] of Object.entries(style)) element.style.setProperty(name, value);
   for (const [name, value] of Object.entries(attributes)) {

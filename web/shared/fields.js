@@ -78,6 +78,16 @@ const CONTROLS = {
     return { element: input, show: (value) => (input.checked = value), read: () => input.checked };
   },
 
+  either({ id }, { label, ends }) {
+    const radios = ends.map(() => el("input", { type: "radio", name: id }));
+    const sides = ends.map((end, at) => el("label", {}, radios[at], end));
+    return {
+      element: el("div", { class: "either", role: "radiogroup", "aria-label": label }, sides),
+      show: (value) => (radios[Number(value)].checked = true),
+      read: () => radios[1].checked,
+    };
+  },
+
   /** A slider over the powers of two from a quarter to four. */
   scale(attributes, { ends }) {
     const input = el("input", { ...attributes, type: "range", min: -2, max: 2, step: 0.25 });
@@ -102,7 +112,7 @@ const CONTROLS = {
     return {
       element: select,
       show: (value) => (select.value = value ?? ""),
-      read: () => select.value || null,
+      read: () => Number(select.value) || select.value || null,
     };
   },
 
@@ -149,7 +159,7 @@ export function field(id, option, onChange = () => {}) {
       "data-type": option.type,
       onchange: ({ target }) => (target.reportValidity?.() ?? true) && onChange(control.read()),
     },
-    el("label", { for: id }, option.label),
+    option.type !== "either" && el("label", { for: id }, option.label),
     control.element,
     hint && el("p", { id: `${id}-hint`, class: "hint" }, hint),
   );

@@ -4,7 +4,7 @@ import { STEERING } from "./options.js";
 
 const SEVERAL = ["list", "pin", "weight"];
 
-export function writeLink({ view, model, request, pins }) {
+export function writeLink({ view, model, request, pins, changes }) {
   const link = new URLSearchParams({ model: model.id });
   if (view !== "write") link.set("view", view);
   for (const [name, value] of Object.entries(request)) {
@@ -13,7 +13,16 @@ export function writeLink({ view, model, request, pins }) {
   if (String(pins) !== String(request.at ?? [])) {
     for (const pin of pins.length ? pins : [""]) link.append("pin", pin);
   }
+  if (changes.length) link.set("changes", JSON.stringify(changes));
   return `#${link}`;
+}
+
+function readChanges(text) {
+  try {
+    return JSON.parse(text).filter((change) => Number.isInteger(change.number));
+  } catch {
+    return [];
+  }
 }
 
 export function readLink(fragment) {
@@ -23,10 +32,11 @@ export function readLink(fragment) {
     const text = link.get(name);
     if (!text) continue;
     if (SEVERAL.includes(type)) request[name] = link.getAll(name);
-    else if (type === "switch") request[name] = text === "true";
+    else if (type === "switch" || type === "either") request[name] = text === "true";
     else if (type === "words" || type === "size") request[name] = text;
     else if (Number.isFinite(Number(text))) request[name] = Math.min(Number(text), max);
   }
   const pins = link.has("pin") ? link.getAll("pin").filter(Boolean) : request.at;
-  return { view: link.get("view"), model: link.get("model") ?? "default", request, pins };
+  const [view, model, changes] = ["view", "model", "changes"].map((name) => link.get(name));
+  return { view, model, request, pins: pins ?? [], changes: readChanges(changes) };
 }

@@ -1,10 +1,12 @@
 // Every option of the service in the page's own words, in the order that the forms show them.
 //
 // `type` picks the control, `kinds` limits an option to some corpora, and `melody` holds what
-// reads differently for tunes. In a hint, {word} stands for the corpus's unit.
+// is different for tunes. `only` limits one to "write" or to "plain" draws, and `picks` marks those
+// that choose among the phrases that fit. In a hint, {word} stands for the corpus's unit.
 
 const WORDS = ["text", "tokens"];
 const PUNCTUATED = ["text", "chars"];
+const WRITTEN = [...WORDS, "chars"];
 const MELODY = ["melody"];
 
 const ngram = {
@@ -20,44 +22,95 @@ const max_copy = {
   hint: "The most {word}s in a row that may be copied.",
 };
 
+const forTunes = (label, type, more) => ({ label, type, kinds: MELODY, half: true, ...more });
+
 export const STEERING = {
-  start: { label: "Begins with", type: "words", melody: { example: "such as C4 E4 G4" } },
-  end: { label: "Ends with", type: "words", melody: { example: "such as tonic or C4:1" } },
-  contains: { label: "Includes", type: "list", example: "separate with commas" },
+  plain: {
+    label: "How to draw",
+    type: "either",
+    picks: true,
+    usual: false,
+    ends: ["Best of many", "Plain draws"],
+  },
+  about: {
+    label: "About",
+    type: "words",
+    kinds: WRITTEN,
+    only: "write",
+    picks: true,
+    example: "a subject, or any message",
+  },
+  meter: forTunes("Meter", "words", { example: "such as 6/8" }),
+  key: forTunes("Key", "words", { example: "D, Em, Ador" }),
+  bars: forTunes("Bars", "number", { min: 1, hint: "In each strain." }),
+  parts: forTunes("Parts", "words", { only: "write", picks: true, example: "AABB" }),
+  tempo: forTunes("Tempo", "number", { min: 20, max: 400 }),
+  instrument: forTunes("Instrument", "words", { example: "such as flute" }),
+  start: { label: "Begins with", type: "words", half: true, melody: { example: "C4 E4 G4" } },
+  end: { label: "Ends with", type: "words", half: true, melody: { example: "tonic, or C4:1" } },
+  contains: {
+    label: "Includes",
+    type: "list",
+    example: "separate with commas",
+    melody: { group: "Notes" },
+  },
   exclude: {
     label: "Leaves out",
     type: "list",
     example: "separate with commas",
-    melody: { example: "such as Eb, rest" },
+    melody: { group: "Notes", example: "such as Eb, rest" },
   },
-  length: { label: "Length", type: "size", half: true, hint: "Or a range: 12-30" },
-  n: { label: "How many", type: "number", half: true, min: 1, max: 100, usual: 3 },
-  beats: {
-    label: "Total beats",
+  length: {
+    label: "Length",
+    type: "size",
+    half: true,
+    hint: "Or a range: 12-30",
+    melody: { group: "Notes", only: "plain" },
+  },
+  n: {
+    label: "How many",
     type: "number",
-    kinds: MELODY,
+    half: true,
+    picks: true,
+    min: 1,
+    max: 100,
+    usual: 3,
+    melody: { usual: 2 },
+  },
+  max_chars: {
+    label: "Most characters",
+    type: "number",
+    kinds: WRITTEN,
+    only: "write",
+    picks: true,
+    half: true,
+    min: 1,
+    example: "any",
+  },
+  effort: {
+    label: "Effort",
+    type: "choice",
+    only: "write",
+    picks: true,
+    half: true,
+    usual: 3,
+    choices: { 1: "1 quickest", 2: "2", 3: "3 usual", 4: "4", 5: "5 slowest" },
+  },
+  beats: forTunes("Total beats", "number", {
+    group: "Notes",
+    only: "plain",
     min: 0,
     step: "any",
-    half: true,
     hint: "8 is two bars of 4/4.",
-  },
-  grid: {
-    label: "Steps per beat",
-    type: "number",
-    kinds: MELODY,
-    half: true,
+  }),
+  lowest: forTunes("Lowest note", "words", { group: "Notes", example: "such as G3" }),
+  highest: forTunes("Highest note", "words", { group: "Notes", example: "such as E5" }),
+  grid: forTunes("Steps per beat", "number", {
+    group: "Notes",
     min: 1,
     max: 24,
     hint: "2 keeps to eighths.",
-  },
-  lowest: { label: "Lowest note", type: "words", kinds: MELODY, half: true, example: "such as G3" },
-  highest: {
-    label: "Highest note",
-    type: "words",
-    kinds: MELODY,
-    half: true,
-    example: "such as E5",
-  },
+  }),
   temperature: { label: "Surprise", type: "scale", usual: 1, ends: ["familiar", "rare"] },
 
   rhyme: { group: "Wordplay", label: "Rhymes with", type: "words", kinds: WORDS, half: true },
@@ -73,7 +126,7 @@ export const STEERING = {
     group: "Wordplay",
     label: "Acrostic",
     type: "words",
-    kinds: [...WORDS, "chars"],
+    kinds: WRITTEN,
     hint: "The first {word}s begin with these letters.",
   },
 
@@ -100,13 +153,21 @@ export const STEERING = {
     hint: "Let a run of {word}s come round twice.",
   },
 
-  best: { group: "Chance", label: "Likeliest first", type: "switch" },
+  best: { group: "Chance", label: "Likeliest first", type: "switch", only: "plain", picks: true },
   uniform: { group: "Chance", label: "All equally likely", type: "switch" },
-  unique: { group: "Chance", label: "No two the same", type: "switch", usual: true },
+  unique: {
+    group: "Chance",
+    label: "No two the same",
+    type: "switch",
+    only: "plain",
+    picks: true,
+    usual: true,
+  },
   seed: {
     group: "Chance",
     label: "Seed",
     type: "number",
+    picks: true,
     min: 0,
     max: Number.MAX_SAFE_INTEGER,
     hint: "The same seed gives the same result.",
@@ -122,6 +183,7 @@ export const STEERING = {
   },
 };
 
+/** Those marked `reads` say how files are read, so they also suit what is added to a model. */
 export const SETTINGS = {
   name: { label: "Name", type: "words" },
   kind: {
@@ -135,8 +197,8 @@ export const SETTINGS = {
       melody: "Notes",
     },
   },
-  length: { label: "Length", type: "number", min: 2, example: "24" },
-  ngram: { ...ngram, example: "4" },
+  length: { label: "Length", type: "number", min: 2, example: "Automatic" },
+  ngram: { ...ngram, example: "Automatic" },
   max_copy: { ...max_copy, example: "7" },
   form: {
     label: "Diagram",
@@ -144,9 +206,16 @@ export const SETTINGS = {
     choices: { "": "Automatic", explicit: "Explicit", folded: "Folded" },
     hint: "Both give the same phrases. Folded is smaller.",
   },
-  encoding: { label: "Encoding", type: "words", example: "Detect", hint: "Such as windows-1251." },
-  column: { label: "Column", type: "words", example: "Detect", hint: "Of CSV or JSON Lines." },
+  encoding: reading("Encoding", "words", "Detect", "Such as windows-1251."),
+  column: reading("Column", "words", "Detect", "Of CSV or JSON Lines."),
+  speaker: reading("Speakers", "list", "Everyone", "Of a chat or a play. Separate with commas."),
+  track: reading("Track", "words", "Detect", "The name or number of the melody's."),
+  keep_mentions: { ...reading("Keep @mentions", "switch"), half: false },
 };
+
+function reading(label, type, example, hint) {
+  return { label, type, example, hint, reads: true };
+}
 
 /** The steering options that suit a model, as `[name, option]`. */
 export function optionsFor({ kind, sources }) {
@@ -154,4 +223,22 @@ export function optionsFor({ kind, sources }) {
     .filter(([, option]) => option.kinds?.includes(kind) ?? true)
     .filter(([, option]) => !option.blend || sources.length > 1)
     .map(([name, option]) => [name, { ...option, ...option[kind] }]);
+}
+
+export const applies = ({ only }, { plain }) => !only || (only === "plain") === Boolean(plain);
+
+/** A request as the service takes it, without the options of the other way of drawing. */
+export function bodyOf(info, request) {
+  const options = optionsFor(info).filter(([, option]) => applies(option, request));
+  const entries = options.map(([name, { picks, usual }]) => [
+    name,
+    request[name] ?? (picks ? usual : undefined),
+  ]);
+  return Object.fromEntries(entries.filter(([name, v]) => name !== "plain" && v !== undefined));
+}
+
+/** The steering under which the service knows a result's phrases, with the sizes that it chose. */
+export function steeringOf(info, { request, sizes }) {
+  const entries = Object.entries(bodyOf(info, request)).filter(([name]) => !STEERING[name].picks);
+  return { ...Object.fromEntries(entries), ...sizes };
 }

@@ -1,20 +1,25 @@
-// A string kept in the browser's storage, or for this visit alone where storage is blocked.
+// A string kept in the browser's storage, or for this visit alone where that is blocked or full.
 
 export function remembered(storage, name) {
-  let value = null;
-  const attempt = (use) => {
-    try {
-      use(window[storage]);
-    } catch {
-      // The copy in `value` serves.
-    }
-  };
-  attempt((store) => (value = store.getItem(name)));
+  let unsaved;
   return {
-    get: () => value,
-    set(next) {
-      value = next;
-      attempt((store) => (next === null ? store.removeItem(name) : store.setItem(name, next)));
+    get() {
+      try {
+        return unsaved === undefined ? window[storage].getItem(name) : unsaved;
+      } catch {
+        return null;
+      }
+    },
+    /** Returns whether it will outlast the visit. */
+    set(value) {
+      try {
+        if (value === null) window[storage].removeItem(name);
+        else window[storage].setItem(name, value);
+        unsaved = undefined;
+      } catch {
+        unsaved = value;
+      }
+      return unsaved === undefined;
     },
   };
 }

@@ -7,15 +7,21 @@ export const state = {
   request: {},
   /** The `at` entries for the next draw. Pinning a word changes these and draws nothing. */
   pins: [],
-  /** The latest answer, as `{request, phrases, notes}`, or else the `problem` in its place. */
+  /** The words swapped and the bars redrawn since the draw, in order. See write/results.js. */
+  changes: [],
+  /** The latest answer, as `{request, phrases, notes, sizes}`, or the `problem` in its place. */
   result: null,
   problem: null,
+  /** Whether a newer result is on its way. */
+  drawing: false,
   /** The number of the phrase that the diagram follows. */
   followed: 0,
+  favourites: [],
   past: [],
   future: [],
 };
 
+const KEPT = ["seed", "plain"];
 const watchers = [];
 
 export function watch(keys, react) {
@@ -30,9 +36,9 @@ export function update(changes) {
   }
 }
 
-const snapshot = () => ({ request: state.request, pins: state.pins });
+const snapshot = () => ({ request: state.request, pins: state.pins, changes: state.changes });
 
-/** Change `request` or `pins` in a way that can be undone. */
+/** Change `request`, `pins` or `changes` in a way that can be undone. */
 export function edit(changes) {
   update({ ...changes, past: [...state.past, snapshot()], future: [] });
 }
@@ -56,15 +62,14 @@ export function steer(changes) {
   const entries = Object.entries({ ...state.request, at: state.pins, ...changes });
   const request = Object.fromEntries(entries.filter(([, v]) => v !== null && v.length !== 0));
   request.seed ??= newSeed();
-  edit({ request, pins: request.at ?? [] });
+  edit({ request, pins: request.at ?? [], changes: [] });
 }
 
-/** Whether anything but the seed has been set. */
-export const isSteered = () => state.pins.length > 0 || Object.keys(state.request).length > 1;
+/** Whether anything has been set but the seed and the way of drawing. */
+export const isSteered = () =>
+  state.pins.length > 0 || Object.keys(state.request).some((name) => !KEPT.includes(name));
 
-export const resetSteering = () => edit({ request: { seed: state.request.seed }, pins: [] });
-
-/** The part of a request that says which phrases fit. */
-export function steeringOf({ n, seed, unique, best, ...steering }) {
-  return steering;
+export function resetSteering() {
+  const kept = Object.entries(state.request).filter(([name]) => KEPT.includes(name));
+  edit({ request: Object.fromEntries(kept), pins: [], changes: [] });
 }

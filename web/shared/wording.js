@@ -38,7 +38,7 @@ export function magnitude(digits) {
 
 const OPTIONS = { ...SETTINGS, ...STEERING };
 // The service writes an option between backticks, alone or with its value in JSON.
-const OPTION = /`([a-z_]+)(?: = ([^`]+))?`/;
+const OPTION = /`(?!write`)([a-z_]+)(?: = ([^`]+))?`/;
 
 function valueOf(json) {
   try {
@@ -48,7 +48,8 @@ function valueOf(json) {
   }
 }
 
-function asControl(name, json) {
+/** An option with a value, which is JSON, as the control that sets it. */
+export function asControl(name, json) {
   const { label = name, type } = OPTIONS[name] ?? {};
   const named = (...words) => el("b", { class: "control-name" }, words);
   if (json === undefined || json === "true") return named(label);
@@ -63,7 +64,11 @@ function asControl(name, json) {
 }
 
 const prose = (text) =>
-  text.replace(/(?<=^|\s)'([^']+)'(?=$|[\s.,?:])/g, "“$1”").replace("an n-gram", "a run of words");
+  text
+    .replace(/(?<=^|\s)'([^']+)'(?=$|[\s.,?:])/g, "“$1”")
+    .replace("an n-gram", "a run of words")
+    .replace(/`(phrasewright )?write`/, `“${STEERING.plain.ends[0]}”`)
+    .replace(/^ $/, " and ");
 
 /** A message of the service, with each option named as the control that sets it. */
 export function plainly(message) {
@@ -72,6 +77,17 @@ export function plainly(message) {
     if (index % 3 === 0) return prose(part);
     return index % 3 === 1 ? asControl(part, parts[index + 1]) : null;
   });
+}
+
+export const plainText = (message) => el("p", {}, plainly(message)).textContent;
+
+export const listOfNotes = (notes) => notes.map((note) => el("li", {}, plainly(note)));
+
+/** What was dropped, skipped or guessed in reading a corpus. */
+export function readingNotes({ notes }, open = false) {
+  const summary = el("summary", {}, `${counted(notes.length, "note")} on reading this corpus`);
+  const list = el("ul", { class: "notes" }, listOfNotes(notes));
+  return notes.length > 0 && el("details", { class: "reading", open }, summary, list);
 }
 
 /** The name of a stage of a build, from `Stage.name`. */

@@ -2,11 +2,26 @@
 
 import { ask, newestOnly } from "../shared/api.js";
 import { $, el, fill } from "../shared/dom.js";
-import { state, steeringOf, watch } from "../shared/state.js";
-import { grouped, isVast, magnitude, phraseOf, plural, unitOf } from "../shared/wording.js";
+import { steeringOf } from "../shared/options.js";
+import { state, watch } from "../shared/state.js";
+import {
+  grouped,
+  isVast,
+  magnitude,
+  phraseOf,
+  plainText,
+  plural,
+  unitOf,
+} from "../shared/wording.js";
+import { ngramOf } from "./results.js";
 
-// Whatever stops a count stops the draw too, which says why.
-const counting = newestOnly(() => fill($("#count")).setAttribute("aria-busy", "false"));
+const SLOW_MS = 400; // after which the last count gives way to "Counting…"
+
+const counting = newestOnly(({ code, message }) => {
+  const words = code === "over_limit" ? "The count was given up: it asks too much." : "No count.";
+  fill($("#count"), el("span", { title: plainText(message) }, words));
+  $("#count").setAttribute("aria-busy", "false");
+});
 
 function showCount(count, noun) {
   const words = [
@@ -19,23 +34,33 @@ function showCount(count, noun) {
   fill($("#count"), el("details", {}, summary, digits));
 }
 
+function promise(model, result) {
+  const { info } = model;
+  const { max_copy } = { ...info, ...steeringOf(info, result) };
+  const least = Math.min(...result.phrases.map((phrase) => ngramOf(model, result, phrase)));
+  const keys = info.kind === "melody" ? ", in any key" : "";
+  const units = plural(unitOf(info));
+  return `Every run of ${least} ${units} is from the corpus, and no run of ${max_copy + 1} is${keys}.`;
+}
+
+/** A count can take far longer than a draw, so it waits for the phrases. */
 function recount() {
-  const { model, request, pins } = state;
-  $("#count").setAttribute("aria-busy", Boolean(model));
+  const { model, result, pins, drawing } = state;
+  // A whole tune is several paths end to end, which no count is of.
+  const countable = Boolean(result) && (result.request.plain || model.info.kind !== "melody");
+  $("#count").setAttribute("aria-busy", countable);
+  fill($("#promise"), result && promise(model, result));
   counting(async (signal) => {
-    if (!model) return ["#count", "#promise"].forEach((id) => fill($(id)));
-    const { ngram, max_copy } = { ...model.info, ...request };
-    const units = plural(unitOf(model.info));
-    fill(
-      $("#promise"),
-      `Every run of ${ngram} ${units} is from the corpus, and no run of ${max_copy + 1} is.`,
-    );
-    const { count } = await ask(model, "count", { ...steeringOf(request), at: pins }, signal);
+    if (!countable) return fill($("#count"));
+    if (drawing) return;
+    const body = { ...steeringOf(model.info, result), at: pins };
+    const slow = setTimeout(() => signal.aborted || fill($("#count")), SLOW_MS);
+    const { count } = await ask(model, "count", body, signal).finally(() => clearTimeout(slow));
     showCount(count, phraseOf(model.info));
     $("#count").setAttribute("aria-busy", "false");
   });
 }
 
 export function startCount() {
-  watch(["model", "request", "pins"], recount);
+  watch(["result", "pins", "drawing"], recount);
 }

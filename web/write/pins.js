@@ -15,6 +15,10 @@ const isAt = (pin, index, { tokens }) =>
 export const isPinned = (phrase, index) =>
   state.pins.some((pin) => isAt(pin, index, phrase) && holds(pin, phrase.tokens[index]));
 
+/** Those of some pins that a phrase keeps to. The others were set on other phrases. */
+export const heldBy = (phrase, pins) =>
+  pins.filter((pin) => phrase.tokens.some((word, at) => isAt(pin, at, phrase) && holds(pin, word)));
+
 const holds = (pin, token) =>
   wordOf(pin) === token || wordOf(pin).toLowerCase().split("|").includes(token);
 
@@ -76,17 +80,15 @@ function pinBar() {
     return [icon("pin"), runsOf(pins).map(chip), clear];
   }
   if (!result) return null;
-  const unit = unitOf(model.info);
-  return el(
-    "p",
-    { class: "hint" },
-    `Choose a ${unit} to pin or swap it, or a coloured line to see its source.`,
-  );
+  const hint = result.phrases[0]?.meter
+    ? "Choose a bar to draw it again and keep the rest."
+    : `Choose a ${unitOf(model.info)} to swap or pin it, or a line for its source.`;
+  return el("p", { class: "hint" }, hint);
 }
 
 export function showPins() {
   fill($("#pins"), pinBar());
-  $$(".phrase").forEach((item, number) => {
+  $$("#phrases > li").forEach((item, number) => {
     const phrase = state.result.phrases[number];
     $$(".token", item).forEach((token, index) => {
       const pinned = isPinned(phrase, index);

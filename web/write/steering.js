@@ -2,9 +2,11 @@
 
 import { $, $$, el, fill, reveal } from "../shared/dom.js";
 import { field } from "../shared/fields.js";
-import { optionsFor } from "../shared/options.js";
+import { applies, optionsFor } from "../shared/options.js";
 import { isSteered, resetSteering, state, steer, watch } from "../shared/state.js";
 import { unitOf } from "../shared/wording.js";
+
+const SIZES = ["length", "ngram", "max_copy", "meter", "key", "bars", "tempo"];
 
 let fields = [];
 
@@ -12,12 +14,12 @@ function build() {
   const info = state.model?.info;
   const corpus = info && { unit: unitOf(info), sources: info.sources };
   fields = (info ? optionsFor(info) : []).map(([name, option]) => {
-    const usual = option.usual ?? info[name] ?? (option.type === "switch" ? false : null);
+    const usual = option.usual ?? (option.type === "switch" ? false : null);
     const onChange = (value) => steer({ [name]: String(value) === String(usual) ? null : value });
     const made = field(`option-${name}`, { ...option, ...corpus }, onChange);
-    return { ...made, name, usual, group: option.group };
+    return { ...made, name, usual, option };
   });
-  const groups = Map.groupBy(fields, ({ group }) => group);
+  const groups = Map.groupBy(fields, ({ option }) => option.group);
   fill(
     $("#steering-fields"),
     [...groups].map(([group, members]) => {
@@ -34,12 +36,23 @@ function build() {
 function show() {
   const { seed, ...steering } = state.request;
   const values = { ...state.request, at: state.pins };
-  for (const { name, usual, element, show } of fields) {
+  for (const { name, usual, option, element, show } of fields) {
     show(values[name] ?? usual);
+    element.hidden = !applies(option, state.request);
     element.classList.toggle("set", name in steering);
   }
   $("#reset").setAttribute("aria-disabled", !isSteered());
   $("#steer").classList.toggle("set", isSteered());
+}
+
+/** A size that is not set shows, faintly, the one in use. */
+function showSizes() {
+  const { model, request, result } = state;
+  const [first] = result?.phrases ?? [];
+  const sizes = { ...(request.plain && model?.info), ...first, ...result?.sizes };
+  for (const { name, option, element } of fields.filter(({ name }) => SIZES.includes(name))) {
+    $("input", element).placeholder = sizes[name] ?? option.example ?? "";
+  }
 }
 
 function markFault() {
@@ -69,5 +82,6 @@ export function startSteering() {
   });
   watch(["model"], build);
   watch(["model", "request", "pins"], show);
+  watch(["model", "result"], showSizes);
   watch(["problem"], markFault);
 }

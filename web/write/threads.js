@@ -13,9 +13,12 @@ const observer = new ResizeObserver((entries) => {
 });
 document.fonts.addEventListener("loadingdone", () => placers.forEach((place) => place()));
 
+/** Let go of the lines that have left the page. */
 export function forgetThreads() {
-  observer.disconnect();
-  placers.clear();
+  for (const line of [...placers.keys()].filter(({ isConnected }) => !isConnected)) {
+    observer.unobserve(line);
+    placers.delete(line);
+  }
 }
 
 /** For spans in order of their start, the highest lane in which each overlaps no other. */

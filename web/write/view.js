@@ -1,57 +1,70 @@
 // The Write view: draws phrases whenever the request changes, and lays them out.
 
-import { ask, newestOnly } from "../shared/api.js";
-import { $, announce, el, fill, toast } from "../shared/dom.js";
+import { stop } from "../melody/player.js";
+import { newestOnly } from "../shared/api.js";
+import { $, announce, arrange, fill, toast } from "../shared/dom.js";
+import { copy, exportButtons } from "../shared/exports.js";
+import { action } from "../shared/icons.js";
 import { STEERING } from "../shared/options.js";
 import { redo, state, steer, undo, update, watch } from "../shared/state.js";
-import { counted, phraseOf, plainly, titleOf } from "../shared/wording.js";
-import { closeAlternatives, restoreFocus } from "./alternatives.js";
+import { counted, listOfNotes, phraseOf, plural, readingNotes, titleOf } from "../shared/wording.js";
+import { closeAlternatives } from "./alternatives.js";
 import { startCount } from "./count.js";
-import { exportButtons } from "./exports.js";
+import { keepingFocus } from "./focus.js";
 import { phraseItem } from "./phrase.js";
 import { showPins } from "./pins.js";
-import { stop } from "./player.js";
 import { problemCard } from "./problem.js";
+import { resultOf } from "./results.js";
 import { startSteering } from "./steering.js";
 import { forgetThreads } from "./threads.js";
+import { startWorking } from "./working.js";
 
-const drawing = newestOnly((problem) => update({ problem, result: null }));
+const drawing = newestOnly((problem) => update({ problem, result: null, drawing: false }));
+/** The item of each phrase on screen. A phrase that a change leaves alone keeps its own. */
+let items = new Map();
 
 function draw() {
-  const { model, request } = state;
+  const { model, request, changes } = state;
   closeAlternatives();
-  $("#phrases").setAttribute("aria-busy", "true");
+  update({ drawing: Boolean(model) });
   drawing(async (signal) => {
     if (!model) return;
-    const body = { n: STEERING.n.usual, unique: STEERING.unique.usual, ...request };
-    const { phrases, notes } = await ask(model, "phrases?pieces=true", body, signal);
-    update({ result: { request, phrases, notes }, problem: null, followed: 0 });
+    const result = await resultOf(model, request, changes, signal);
+    signal.throwIfAborted();
+    update({ result, problem: null, followed: 0, drawing: false });
   });
 }
 
 function showResult() {
   const { model, result, problem } = state;
   const phrases = result?.phrases ?? [];
+  const news = phrases.filter((phrase) => !items.has(phrase));
+  const itemOf = (phrase, number) => items.get(phrase) ?? phraseItem(model, phrase, number);
+  items = new Map(phrases.map((phrase, number) => [phrase, itemOf(phrase, number)]));
   stop();
   closeAlternatives();
+  keepingFocus(() => {
+    const made = [...items.values()];
+    fill($("#problem"), problem && problemCard(problem));
+    arrange(
+      $("#phrases"),
+      made.map(({ element }) => element),
+    );
+    fill($("#notes"), listOfNotes(result?.notes ?? []));
+    fill($("#exports"), result && exports(model, phrases)).hidden = !result;
+    showPins();
+    return Promise.all(made.map(({ drawn }) => drawn));
+  });
   forgetThreads();
-  fill($("#problem"), problem && problemCard(problem));
-  fill(
-    $("#phrases"),
-    phrases.map((phrase, number) => phraseItem(model, phrase, number)),
-  );
-  $("#phrases").setAttribute("aria-busy", !result && !problem);
-  fill(
-    $("#notes"),
-    result?.notes.map((note) => el("li", {}, plainly(note))),
-  );
-  fill($("#exports"), result && exportButtons(model, phrases));
-  $("#exports").hidden = !result;
-  showPins();
-  if (!phrases.length) return;
-  announce(`${counted(phrases.length, phraseOf(model.info))}. ${phrases[0].text}`);
-  restoreFocus();
+  if (!news.length) return;
+  const first = news[0].notes ? "" : news[0].text;
+  announce(`${counted(news.length, phraseOf(model.info))}. ${first}`);
 }
+
+const exports = ({ info }, phrases) => [
+  action("link", "Copy link", () => copy(location.href, "Copied a link to exactly this result.")),
+  exportButtons(phrases, plural(phraseOf(info))),
+];
 
 function showToolbar() {
   const again = state.model?.info.kind === "melody" ? "Compose again" : "Write again";
@@ -64,7 +77,8 @@ function showToolbar() {
 }
 
 function drawAgain() {
-  if (state.request.best) toast(`${STEERING.best.label} is on, so chance plays no part.`);
+  const { plain, best } = state.request;
+  if (plain && best) toast(`${STEERING.best.label} is on, so chance plays no part.`);
   steer({ seed: null });
 }
 
@@ -83,10 +97,12 @@ export function startWrite() {
   $("#redo").addEventListener("click", redo);
   $("#corpus-name").addEventListener("click", () => update({ view: "corpus" }));
   addEventListener("keydown", undoByKey);
-  watch(["model", "request"], draw);
+  watch(["model", "request", "changes"], draw);
+  watch(["model"], () => fill($("#reading"), state.model && readingNotes(state.model.info)));
   watch(["result", "problem"], showResult);
-  watch(["pins"], showPins);
+  watch(["pins"], () => keepingFocus(showPins));
   watch(["model", "pins", "past", "future"], showToolbar);
   startSteering();
   startCount();
+  startWorking();
 }

@@ -5,10 +5,10 @@ import { icon } from "../shared/icons.js";
 import { eventsOf } from "./roll.js";
 
 const LEAD_SECONDS = 0.08;
+const USUAL_TEMPO = 90;
 const HARMONICS = [0, 1, 0.45, 0.2, 0.12, 0.05, 0.03];
 
 let audio = null;
-let beatsPerMinute = 90;
 let finish = null;
 
 export function stop() {
@@ -28,11 +28,11 @@ function pluck(output, wave, pitch, start, seconds) {
   tone.stop(start + seconds + 0.3);
 }
 
-function play(melody, tokens, onEnd) {
+function play(melody, tempo, marksOf, onEnd) {
   audio ??= new AudioContext();
   audio.resume();
   const events = eventsOf(melody);
-  const [origin, beat] = [audio.currentTime + LEAD_SECONDS, 60 / beatsPerMinute];
+  const [origin, beat] = [audio.currentTime + LEAD_SECONDS, 60 / tempo];
   const wave = new PeriodicWave(audio, { imag: HARMONICS });
   const output = new GainNode(audio);
   output.connect(audio.destination);
@@ -40,8 +40,12 @@ function play(melody, tokens, onEnd) {
     if (pitch !== null) pluck(output, wave, pitch, origin + start * beat, beats * beat);
   }
 
-  const light = (now) =>
-    tokens.forEach((token, at) => token.classList.toggle("sounding", at === now));
+  let lit;
+  function light(now) {
+    lit?.classList.remove("sounding");
+    lit = marksOf()[now];
+    lit?.classList.add("sounding");
+  }
   let frame = requestAnimationFrame(function follow() {
     const time = (audio.currentTime - origin) / beat;
     const now = events.findIndex(({ start, beats }) => time < start + beats);
@@ -57,7 +61,8 @@ function play(melody, tokens, onEnd) {
   };
 }
 
-export function playButton(melody, tokens) {
+/** `marksOf()` gives the element of each token, if it has one. */
+export function playButton(melody, marksOf, tempo = melody.tempo ?? USUAL_TEMPO) {
   let playing = false;
   function show(now) {
     playing = now;
@@ -66,24 +71,10 @@ export function playButton(melody, tokens) {
   function onclick() {
     const wanted = !playing;
     stop();
-    if (wanted) play(melody, tokens, () => show(false));
+    if (wanted) play(melody, tempo, marksOf, () => show(false));
     show(wanted);
   }
   const button = el("button", { class: "play", onclick });
   show(false);
   return button;
-}
-
-export function tempoControl() {
-  const shown = el("span", {}, beatsPerMinute);
-  const oninput = ({ target }) => fill(shown, (beatsPerMinute = target.valueAsNumber));
-  const slider = el("input", {
-    type: "range",
-    min: 40,
-    max: 200,
-    step: 5,
-    value: beatsPerMinute,
-    oninput,
-  });
-  return el("label", { class: "tempo hint" }, "Tempo", slider, shown);
 }
