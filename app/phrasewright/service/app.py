@@ -12,7 +12,14 @@ from fastapi.security import HTTPBearer
 from corpora.options import SAMPLES
 from corpora.report import listing
 from phrasewright.model import Model
-from phrasewright.service import model_routes, page, phrase_routes, question_routes, tune_routes
+from phrasewright.service import (
+    model_routes,
+    page,
+    phrase_routes,
+    question_routes,
+    swap_routes,
+    tune_routes,
+)
 from phrasewright.service.failures import notes_of
 from phrasewright.service.guard import Access, admit, check_key
 from phrasewright.service.limits import Limits
@@ -33,6 +40,7 @@ An empty body means the defaults. Every failure is an `ErrorReply`; with the hea
 router = api_router("server")
 _ROUTERS = (
     phrase_routes.router,
+    swap_routes.router,
     question_routes.router,
     tune_routes.router,
     model_routes.router,

@@ -5,6 +5,8 @@ from contextlib import suppress
 from corpora.sources.gathering import Sequences
 from phrasewright.errors import PhrasewrightError
 from phrasewright.model import Model
+from phrasewright.request import Steering
+from phrasewright.writing.swapping import Swapper
 
 _ROWS = [["red", "fox", "runs", "home"], ["old", "fox", "runs", "away"]]
 
@@ -23,6 +25,7 @@ def warm(model: Model) -> None:
     small.options(3, start="red", end="away")
     small.trace(phrase.tokens)
     small.check(phrase.text)
+    Swapper(small._built, Steering(), phrase.tokens).swaps(1, 1)
     with suppress(PhrasewrightError):
         small.generate(start="red", end="home")
     with suppress(PhrasewrightError):

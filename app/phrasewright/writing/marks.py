@@ -67,6 +67,12 @@ def read_marks(corpus: Corpus) -> Marks:
     return Marks(table[gaps, corpus.bounds.view(np.uint8)], voices.astype(np.uint8), turns[gaps])
 
 
+def pause_of(gap: str) -> Pause:
+    """That of a gap in a text, where any stop is taken to end a sentence."""
+    stop = _between(gap)
+    return _within(gap) if stop is Pause.BREAK else stop
+
+
 def _within(gap: str) -> Pause:
     if gap in ("-", "‐"):
         return Pause.HYPHEN

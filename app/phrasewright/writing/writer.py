@@ -19,21 +19,18 @@ from phrasewright.results import Phrase, Written
 from phrasewright.storage.built_model import BuiltModel
 from phrasewright.writing.beam import OPENINGS, Beam, Drafts
 from phrasewright.writing.blas import single_threaded
-from phrasewright.writing.critic import Critic
+from phrasewright.writing.equipment import critic_of, occurrences_of
 from phrasewright.writing.fitting import Fit, as_option, dictated, fits, refusal
 from phrasewright.writing.glancing import Glancing
 from phrasewright.writing.result import Judge, Writing, judged
 from phrasewright.writing.subject import telling_words
 from phrasewright.writing.taste import SHARED_RUN, Taste, hazard_cost
-from phrasewright.writing.terrain import list_occurrences
-from phrasewright.writing.typesetting import Typesetter, as_text
-from phrasewright.writing.weights import load_weights
+from phrasewright.writing.typesetting import as_text
 
 # By effort: the width of the beam, and how many of its phrases the critic reads whole.
 _EFFORTS = {1: (12, 6), 2: (40, 16), 3: (128, 32), 4: (400, 96), 5: (1200, 256)}
 _JUDGED = 16  # finalists that a user's judge is shown
 _ATTEMPTS = 3  # each from eight times as many openings
-_BYTES_PER_TOKEN = 24
 
 UNKNOWN_LANGUAGE = (
     "The critic reads English words only, so here phrases are chosen by how well their sources "
@@ -75,8 +72,7 @@ class Writer:
         self._built, self._request, self._judge = built, request, judge
         self._steering = steering = request.steering()
         self.seed = new_seeds(1)[0] if request.seed is None else request.seed
-        self._room = _BYTES_PER_TOKEN * len(built.indexed.index.text)
-        self._critic, self._typesetter = built.share("critic", self._equip, lambda _: self._room)
+        self._critic, self._typesetter = critic_of(built)
         self.notes = [] if self._critic.reads else [UNKNOWN_LANGUAGE]
         self._glancing = Glancing(self._critic)
         self._used: list[tuple[int, int]] = []
@@ -93,10 +89,6 @@ class Writer:
         if request.about:
             told = f"--about favours {', '.join(self._subject)}."
             self._note(told if self._subject else "The corpus has no telling word of --about.")
-
-    def _equip(self) -> tuple[Critic, Typesetter]:
-        critic = Critic(self._built.indexed, *load_weights())
-        return critic, Typesetter(self._built.indexed, critic.terrain)
 
     def _course(self, steering: Steering) -> _Course:
         return _Course(fits(self._built, steering, self._request.max_chars))
@@ -165,9 +157,7 @@ class Writer:
             course.beam = None
 
     def _beam(self, distribution: Distribution) -> Beam:
-        grams = distribution.selection.grams
-        key = "occurrences", grams.ngram
-        occurrences = self._built.share(key, lambda: list_occurrences(grams), lambda _: self._room)
+        occurrences = occurrences_of(self._built, distribution.selection.grams)
         return Beam(distribution, self._critic, self._glancing, occurrences)
 
     def _search(
