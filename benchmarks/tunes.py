@@ -69,6 +69,7 @@ class Judge:
         lines = [[step for _, step in melody] for melody in melodies]
         shares = [
             [at > 0 and at + ticks > beat for at, ticks in long],
+            [0 < at % beat > beat - ticks for at, ticks in notes],
             [at + ticks > meter.ticks for at, ticks in notes],
             # After a whole triplet, time is back on the grid of 32nd notes.
             [any(at % 3 and not ticks % 3 for at, (_, ticks) in melody) for melody in melodies],
@@ -97,7 +98,7 @@ def placed(tokens: list[str], meter: Meter, pickup: float = 0, tonic: int = 0) -
     return [(start % meter.ticks, step) for start, step in zip(starts, steps, strict=False)]
 
 
-def timed(make: Callable[[int], list[Tune]], count: int) -> tuple[list[Tune], list[float]]:
+def one_by_seed(make: Callable[[int], list[Tune]], count: int) -> tuple[list[Tune], list[float]]:
     """One for each seed, and the seconds that each took."""
     made, seconds = [], []
     for seed in range(count):
@@ -119,7 +120,7 @@ def read_back(tunes: list[Tune]) -> list[str]:
 
 def measure(name: str, files: Files, count: int, tables: list[list[list[str]]]) -> None:
     model = Model.build([Upload(*file) for file in files], form="folded")
-    model.generate(bars=1, max_copy=4)  # loads the kernels
+    model.generate(bars=1, ngram=2, max_copy=3)  # loads the kernels
     model.write(parts="A", bars=2, ngram=2, effort=1)
     requests: dict[str, Callable[[int], list[Tune]]] = {
         "generate --bars 8": lambda seed: model.generate(bars=8, seed=seed),
@@ -129,7 +130,9 @@ def measure(name: str, files: Files, count: int, tables: list[list[list[str]]]) 
     }
     made = {}
     for label, make in requests.items():
-        made[label], seconds = timed(make, count // 5 if label.startswith("write --") else count)
+        made[label], seconds = one_by_seed(
+            make, count // 5 if label.startswith("write --") else count
+        )
         times = seconds[0], statistics.median(seconds[1:]), max(seconds[1:])
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1000
         tables[1].append([name, f"`{label}`", *(f"{each:.3f}" for each in times), f"{peak:,}"])
@@ -161,8 +164,9 @@ def main() -> None:
         paths = sorted([*folder.glob("*.mid"), *folder.glob("*.abc")])
         measure(folder.name, [(p.name, p.read_bytes()) for p in paths], arguments.count, tables)
     headings = [
-        "melodies|number|mix meters or modes|long notes syncopated|notes across a bar line|"
-        "break a triplet|repeat a bar in 64 notes|different|copy 8 notes in some key",
+        "melodies|number|mix meters or modes|long notes syncopated|all notes syncopated|"
+        "notes across a bar line|break a triplet|repeat a bar in 64 notes|different|"
+        "copy 8 notes in some key",
         "request|first (s)|median (s)|slowest (s)|peak so far (MB)",
         "ABC in abc2midi|ABC in music21|MusicXML in music21",
     ]

@@ -19,6 +19,7 @@ _BREATH = 0.3  # beats; a shorter silence is articulation, not a rest
 _BREATH_SHARE = 0.25  # as is a silence that takes less than this of a note's time
 _LATE_RELEASE = 0.06  # beats
 _SHORTEST_GATE = 0.55  # of a note's time; where notes are held for less, they are written so
+_SHORTEST_REST = 3  # ticks, in a performance
 _GATE_SLACK = 0.03
 
 
@@ -40,6 +41,8 @@ def quantise(
         if onset > now:
             steps.append((None, onset - now))
             now = onset
+        if piece.played and limit - release < _SHORTEST_REST:
+            release = limit
         ticks = max(1, min(release, limit) - now)
         steps.append((sound[2], ticks))
         now += ticks

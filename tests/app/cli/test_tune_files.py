@@ -49,3 +49,10 @@ def test_an_unknown_extension_is_refused_unless_the_format_is_given(cli, tmp_pat
     assert not (tmp_path / "tune.mp3").exists()
     assert cli(f"{line} --format abc --instrument flute").exit_code == 0
     assert "%%MIDI program 73" in (tmp_path / "tune.mp3").read_text()
+
+
+def test_the_tunes_of_a_file_are_checked_one_by_one(cli, tmp_path):
+    halves = ["G2A B2d|ed", "B A2G|B2d g"]
+    for between, status in [("", 1), ("\n\nX:2\nM:6/8\nK:G\n", 0)]:
+        (tmp_path / "mine.abc").write_text(f"X:1\nM:6/8\nK:G\n{between.join(halves)}\n")
+        assert cli("check jigs.abc --form folded --file mine.abc").exit_code == status

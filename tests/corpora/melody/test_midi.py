@@ -138,6 +138,12 @@ def test_a_constant_offset_from_the_beat_leaves_even_rhythms_even(late):
     )
 
 
+def test_a_triplet_that_is_cut_short_has_no_rests():
+    notes = [*run([60, 62, 64, 65]), *((67, 4 * BEAT + 80 * n, 60) for n in range(3))]
+    notes.append((60, 4 * BEAT + 240, 240))
+    assert read(midi(track(notes)))[0][4:] == [*["G4:1/6"] * 3, "C4:1/2"]
+
+
 def test_written_rests_are_not_taken_for_articulation():
     notes = [(60, start * BEAT, BEAT // 2) for start in range(4)]
     assert read(midi(track(notes)))[0] == (["C4:1/2", "rest:1/2"] * 4)[:-1]

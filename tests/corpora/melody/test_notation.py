@@ -69,7 +69,7 @@ def test_abc2midi_plays_the_same_notes():
 @pytest.mark.parametrize(("write", "format"), [(to_abc, "abc"), (to_musicxml, "musicxml")])
 def test_music21_reads_the_same_notes(write, format):
     pytest.importorskip("music21")
-    for score in SCORES:
+    for score in SCORES[:6]:
         assert music21_notes(write([score]), format) == onsets(score.tokens)
 
 

@@ -11,7 +11,7 @@ from phrasewright.request import Steering
 from phrasewright.steering.constraints import as_flag
 from phrasewright.storage.built_model import BuiltModel
 
-_SUGGESTIONS = 2
+_LARGE_CORPUS = 20_000  # notes; past this, other sizes take long enough that one suggestion will do
 _SUSPECTS = 8
 
 
@@ -22,7 +22,8 @@ def bar_distribution(built: BuiltModel, steering: Steering) -> BarDistribution:
     if distribution.witness:
         return distribution
     tried = (_try(selection, *change) for change in _changes(selection))
-    suggestions = list(islice(filter(None, tried), _SUGGESTIONS))
+    most = 1 if len(built.indexed.corpus.tokens) > _LARGE_CORPUS else 2
+    suggestions = list(islice(filter(None, tried), most))
     tunes = selection.placed.repertoire.tunes[selection.manner.style]
     bars = f"{selection.bars} bar{'s' * (selection.bars > 1)} of {selection.manner.style}"
     steered = f" with {', '.join(map(str, selection.constraints[:_SUSPECTS]))}"

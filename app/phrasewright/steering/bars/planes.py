@@ -10,7 +10,7 @@ import numpy as np
 
 from mddcore.layer import Flags, Ints, Longs
 from phrasewright.errors import OverLimit
-from phrasewright.limits import MEMORY_VARIABLE, memory_budget
+from phrasewright.limits import MAX_BAR_MASSES, MEMORY_VARIABLE, memory_budget
 from phrasewright.steering.bars.grams import Lattice, PlacedGrams
 from phrasewright.steering.guiding import product
 from phrasewright.steering.rules import Mask, Rule, as_trackers, classify
@@ -74,6 +74,13 @@ def planes_of(
         live = _live(grams, automaton, places, np.zeros((1, 2), int) if starts is None else starts)
     sizes = (np.diff(lattice.firsts)[places, np.newaxis] * live).ravel()
     _check_size(8 * sizes.sum())
+    if sizes.sum() > MAX_BAR_MASSES:
+        raise OverLimit(
+            f"These bars and constraints need {sizes.sum():,} states, and the limit is "
+            f"{MAX_BAR_MASSES:,}. Use fewer --bars or --contains, no --length, or --at nearer "
+            "the end.",
+            "bars",
+        )
     slots = np.where(sizes > 0, sizes.cumsum() - sizes, -1).reshape(live.shape)
     return Planes(place, grams.ticks, automaton.classes, automaton.table, slots, int(sizes.sum()))
 

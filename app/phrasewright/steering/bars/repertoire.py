@@ -87,6 +87,9 @@ class Repertoire:
         tempo = steering.tempo or self._tempo(style)
         return Manner(style.meter, key, key.tonic, tempo, program_asked(steering))
 
+    def listing(self) -> str:
+        return "tunes in " + listing([f"{style} ({n:,})" for style, n in self.tunes.items()], 12)
+
     def _tempo(self, style: Style) -> int:
         ticks = float(self.lexicon.ticks[self.corpus.tokens[self.positions(style)]].mean())
         usual = _LIVELY_TEMPO if style.meter.step > TICKS_PER_BEAT else DEFAULT_TEMPO
@@ -100,10 +103,9 @@ class Repertoire:
                 "bars",
             )
         asked = " ".join(str(part) for part in (meter, key and key.mode) if part)
-        known = listing([f"{style} ({tunes:,})" for style, tunes in self.tunes.items()], 12)
         option = "meter" if meter and all(meter != own.meter for own in self.tunes) else "key"
         return NoPhrase(
-            f"The corpus has no tune in {asked}. It has tunes in {known}. "
+            f"The corpus has no tune in {asked}. It has {self.listing()}. "
             "Choose --meter and --key from these, or add such tunes.",
             option,
         )

@@ -7,8 +7,9 @@ import numpy as np
 from corpora.melody.notation.instruments import compass_of
 from corpora.melody.notes import parse_pitch
 from corpora.melody.signatures import Key
+from mddcore.layer import Longs
 from phrasewright.drawing.bars.selection import sounding_rules
-from phrasewright.errors import as_bad_input
+from phrasewright.errors import BadInput, as_bad_input
 from phrasewright.request import Steering
 from phrasewright.steering.bars.planes import Automaton, automaton_of
 from phrasewright.steering.bars.repertoire import Manner, Repertoire
@@ -57,7 +58,7 @@ def register_of(repertoire: Repertoire, steering: Steering) -> Register:
     return Register(manner._replace(key=key, shift=shift), low, high)
 
 
-def _compass(played: np.ndarray, steering: Steering, program: int | None) -> tuple[int, int]:
+def _compass(played: Longs, steering: Steering, program: int | None) -> tuple[int, int]:
     """The instrument's, or else that of the corpus's own players, within what is asked for."""
     usual = np.percentile(played, [1, 99])
     low, high = np.clip(usual + np.array([-2, 2]), played.min(), played.max()).round().tolist()
@@ -68,6 +69,8 @@ def _compass(played: np.ndarray, steering: Steering, program: int | None) -> tup
         lowest = None if steering.lowest is None else parse_pitch(str(steering.lowest))
     with as_bad_input("highest"):
         highest = None if steering.highest is None else parse_pitch(str(steering.highest))
+    if lowest is not None and highest is not None and lowest > highest:
+        raise BadInput("--lowest is above --highest. Swap them.", "lowest")
     if lowest is None:
         lowest = low if highest is None or highest >= low + 12 else highest - SPAN
     if highest is None:

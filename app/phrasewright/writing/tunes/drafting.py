@@ -15,7 +15,7 @@ from phrasewright.request import DEFAULT_BARS, DEFAULT_PARTS, WriteRequest
 from phrasewright.steering.rules import Rule
 from phrasewright.writing.tunes.brief import Brief
 from phrasewright.writing.tunes.legs import Filler, Frame
-from phrasewright.writing.tunes.material import Material
+from phrasewright.writing.tunes.material import Cadences, Material
 
 _SHORTEST_PERIOD = 4  # bars; a shorter strain has no half close, and no room for a return
 _LIFT = 0.06  # by which a semitone on the wrong side of the middle lowers a note's logarithm
@@ -32,6 +32,7 @@ class Draft:
     def __init__(
         self,
         material: Material,
+        cadences: Cadences,
         brief: Brief,
         request: WriteRequest,
         runs: TransposedRuns,
@@ -39,11 +40,12 @@ class Draft:
     ) -> None:
         self._material, self._brief, self._random = material, brief, random
         self._parts = request.parts or DEFAULT_PARTS
-        grams, closes = material.grams, material.full_closes
+        grams, closes = material.grams, cadences.full
         model = self._pick(closes.weights)
         self._place = int(grams.places[closes.nodes[model]])
         self.frame = Frame(grams.bar, request.bars or DEFAULT_BARS, -self._place % grams.bar)
         self._closes = material.by_node(closes, self._place)
+        self._half_closes = [material.by_node(kind, self._place) for kind in cadences.halves]
 
         power = 0.0 if request.uniform else 1 / request.temperature
         weights = power * material.logs + material.character(int(closes.tunes[model]))
@@ -101,22 +103,21 @@ class Draft:
         """Add a way to a half close, and the figure again, if need be by a new pickup."""
         material, frame, figure = self._material, self.frame, self._strains[part]
         half = frame.bars // 2 * frame.bar
-        kinds = (material.by_node(closes, self._place) for closes in material.half_closes)
-        closes = next(filter(np.any, kinds), np.zeros_like(self._closes))
+        starts = np.append(0, material.grams.ticks[figure].cumsum())
+        body, span = figure[starts.searchsorted(frame.pickup) :], range(half, half + frame.pickup)
+        leads = material.leading_to(0, body).astype(np.float64)
+        opens = self._fillers[part].weigh(span, leads, self._brief.automaton([])).opens()
+        closes = next((kind for kind in self._half_closes if kind[opens].any()), None)
+        if closes is None or frame.pickup not in starts:
+            raise Stuck
         ends = self._joining(part, closes, self._place, [figure])
         if not frame.pickup or np.count_nonzero(ends) > np.count_nonzero(closes) / 4:
             self._add_leg(part, False, half, ends, [figure])
             self._strains[part] += figure
-            return
-        starts = np.append(0, material.grams.ticks[figure].cumsum())
-        if frame.pickup not in starts:
-            raise Stuck
-        body, span = figure[starts.searchsorted(frame.pickup) :], range(half, half + frame.pickup)
-        leads = material.leading_to(0, body).astype(np.float64)
-        pickups = self._fillers[part].weigh(span, leads, self._brief.automaton([]))
-        self._add_leg(part, False, half, closes * pickups.opens(), [])
-        self._add_leg(part, None, span.stop, leads, [body])
-        self._strains[part] += body
+        else:
+            self._add_leg(part, False, half, closes * opens, [])
+            self._add_leg(part, None, span.stop, leads, [body])
+            self._strains[part] += body
 
     def _close(self, part: str) -> None:
         following = [self._strains[b] for a, b in dict.fromkeys(pairwise(self._parts)) if a == part]

@@ -29,6 +29,13 @@ class Closes(NamedTuple):
     tunes: Longs
 
 
+class Cadences(NamedTuple):
+    """The full closes, and kinds of half close, the best first."""
+
+    full: Closes
+    halves: list[Closes]
+
+
 def material_of(
     built: BuiltModel, tunes: Repertoire, style: Style, ngram: int, steering: Steering
 ) -> "Material":
@@ -68,10 +75,10 @@ class Material:
         self.homeward = np.zeros_like(self.logs)
         """To add for a tune's first strain, whose first bar should begin on the key's chord."""
         self.homeward[OPENING] = np.log(_OUT_OF_CHARACTER) * astray
-        self.full_closes, self.half_closes = self._find_closes()
+        self.real_closes, self.any_closes = self._find_closes()
 
-    def _find_closes(self) -> tuple[Closes, list[Closes]]:
-        """The full closes, and the half closes by how well they close, the best first."""
+    def _find_closes(self) -> tuple[Cadences, Cadences]:
+        """Where real strains close; and, for a corpus too small, all notes that could."""
         grams, labels = self.grams, self.grams.occurring
         repertoire, ends, ticks = grams.repertoire, grams.ends, self.ticks[labels]
         tokens, pitches = repertoire.corpus.tokens, self.pitches[labels]
@@ -90,9 +97,12 @@ class Material:
             weights = self._counts * np.minimum(ticks, grams.bar / 2)
             return Closes(grams.enters[labels[chosen]], weights[chosen], self._tunes[chosen])
 
-        full = final & on_tonic & (arrives | last), final & arrives, room & on_tonic
-        halves = middle & on_dominant & arrives, middle & on_dominant, middle, room & on_dominant
-        return closes(next(filter(np.any, full), room & last)), list(map(closes, halves))
+        full = final & on_tonic & (arrives | last)
+        halves = [middle & on_dominant & arrives, middle & on_dominant, middle & ~on_tonic]
+        return (
+            Cadences(closes(full), list(map(closes, halves))),
+            Cadences(closes(room & on_tonic), [closes(room & on_dominant), closes(room)]),
+        )
 
     def by_node(self, closes: Closes, place: int) -> Floats:
         """The weight of each node at a place as a close. A common one is not let crowd out all."""

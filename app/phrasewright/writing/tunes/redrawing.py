@@ -127,7 +127,7 @@ class _Gap:
     def _closing(self, material: Material, place: int) -> Floats:
         """The last bar of a strain still closes as real ones do."""
         if role_of(self._bar, self._frame.bars) == FULL_CLOSE:
-            closes = material.by_node(material.full_closes, place)
+            closes = material.by_node(material.real_closes.full, place)
             if closes.any():
                 return closes
         return np.ones(len(material.grams.at(place)))

@@ -27,7 +27,9 @@ from phrasewright.writing.tunes.material import Material, material_of
 
 _DRAFTS = {1: 1, 2: 2, 3: 5, 4: 15, 5: 45}  # to choose among, by effort
 _PATIENCE = 60  # attempts in a row that may fail
+_FEW_TUNES = 30
 _PINS = ("start", "end", "at", "contains")
+_OTHER_CLOSES = "Too few of the corpus's own closes join up, so some are made of its other runs."
 
 
 class Sketch(NamedTuple):
@@ -93,6 +95,13 @@ class _Writer:
         # Notes that were asked for by name may lie outside the range that we would choose.
         ranged = [True, False] if any(getattr(steering, pin) for pin in _PINS) else [True]
         self._briefs = [Brief(built, steering, register, in_range) for in_range in ranged]
+        for constraint in self._briefs[0].constraints:
+            if constraint.unknown:
+                raise NoPhrase(
+                    f"No tune fits {constraint}: in {self._manner.key}, the corpus has no note "
+                    f"{constraint.unknown[0]!r}. Give another, or leave out its octave.",
+                    constraint.option,
+                )
         self._likeness = built.remember(
             (Likeness, style), lambda: Likeness(repertoire, style), lambda _: 0
         )
@@ -109,7 +118,8 @@ class _Writer:
     def __iter__(self) -> Iterator[WrittenTune]:
         for number in range(self._request.n):
             random = np.random.default_rng([self.seed, number])
-            tried = (self._sketches(n, b, random) for n in self._ngrams for b in self._briefs)
+            rungs = [*((ngram, True) for ngram in self._ngrams), (self._ngrams[-1], False)]
+            tried = (self._sketches(*rung, b, random) for rung in rungs for b in self._briefs)
             if sketches := next(filter(None, tried), None):
                 yield self._best(sketches)
             elif number:
@@ -119,25 +129,30 @@ class _Writer:
                 raise self._refusal()
         if (ngram := self.sizes["ngram"]) != self._ngrams[0]:
             self.notes.append(
-                f"{self._stock()}, too few for runs of {self._ngrams[0]} notes to join up. Every "
-                f"run of {ngram} is from them, and the copy limit holds as ever."
+                f"{self._stock()}, and their runs of {self._ngrams[0]} notes did not join up. "
+                f"Every run of {ngram} is from them, and the copy limit holds as ever."
             )
 
-    def _sketches(self, ngram: int, brief: Brief, random: np.random.Generator) -> list[Sketch]:
+    def _sketches(
+        self, ngram: int, real_closes: bool, brief: Brief, random: np.random.Generator
+    ) -> list[Sketch]:
         request, style = self._request, self._manner.style
         material = material_of(self._built, self._repertoire, style, ngram, self._steering)
+        cadences = material.real_closes if real_closes else material.any_closes
         sketches: list[Sketch] = []
         failures = 0
         while len(sketches) < _DRAFTS[request.effort] and failures < _PATIENCE:
             check_time()
             failures += 1
             with suppress(Stuck):
-                draft = Draft(material, brief, request, self._runs, random)
+                draft = Draft(material, cadences, brief, request, self._runs, random)
                 tokens, parts = draft.tokens(), request.parts or DEFAULT_PARTS
                 sketch = guaranteed(material, self._runs, tokens, draft.frame.pickup, parts)
                 if sketch and brief.whole.accepts(tokens) and self._is_fresh(tokens):
                     sketches.append(sketch)
                     failures = 0
+        if sketches and not real_closes and _OTHER_CLOSES not in self.notes:
+            self.notes.append(_OTHER_CLOSES)
         return sketches
 
     def _is_fresh(self, tokens: list[int]) -> bool:
@@ -165,10 +180,12 @@ class _Writer:
         steered = f" with {', '.join(map(str, constraints[:8]))}" if constraints else ""
         cures = ["leave out a constraint"] * bool(constraints)
         cures += [f"try --ngram {self._ngrams[-1] - 1}"] * (self._ngrams[-1] > 2)
-        cures += ["choose another --meter or --key"] * (len(self._repertoire.tunes) > 1)
         cures += ["ask for fewer --bars", "or add more tunes"]
+        tunes = self._repertoire.tunes
+        few = len(tunes) > 1 and tunes[self._manner.style] < _FEW_TUNES
+        others = f" --meter and --key choose among its {self._repertoire.listing()}." * few
         return NoPhrase(
             f"No tune was found{steered} that joins up without copying. {self._stock()}: "
-            f"{', '.join(cures)}.",
+            f"{', '.join(cures)}.{others}",
             constraints[0].option if constraints else "sources",
         )
