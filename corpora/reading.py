@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import get_args
 
 from corpora.builders.text import TextBuilder
@@ -159,7 +160,10 @@ def read_draft(source: Source, kind: Kind, encoding: str | None = None) -> str:
     gathered, options = gather([source]), ReadOptions(kind, encoding)
     if kind in ("tokens", "melody"):
         corpus = read_corpus(gathered, options)
-        return " ".join(map(corpus.vocabulary.__getitem__, corpus.tokens.tolist()))
+        words = list(map(corpus.vocabulary.__getitem__, corpus.tokens.tolist()))
+        # Tunes are judged one by one. Typed lines have no titles, and may be those of one melody.
+        bounds = corpus.starts.tolist() if any(corpus.titles) else [0, len(words)]
+        return "\n\n".join(" ".join(words[first:end]) for first, end in pairwise(bounds))
     if encoding is not None:
         check_encoding(encoding)
     context, bodies = Context(options, draft=True), []

@@ -1,5 +1,9 @@
 """Finds what a user's text has in common with the corpus."""
 
+import re
+from dataclasses import replace
+from operator import attrgetter
+
 import numpy as np
 
 from corpora.copies.lattice import Detours, Lattice
@@ -10,6 +14,9 @@ from phrasewright.drawing.describing import spans
 from phrasewright.errors import BadInput, as_bad_input
 from phrasewright.request import Shape
 from phrasewright.results import Check
+
+_BLANK_LINE = re.compile(r"\n\s*\n")  # parts melodies
+_longest = attrgetter("longest_copy")
 
 
 def check_text(indexed: IndexedCorpus, text: str, shape: Shape) -> Check:
@@ -28,10 +35,16 @@ def check_text(indexed: IndexedCorpus, text: str, shape: Shape) -> Check:
         return _check_readings(indexed, tokens, detours, shape)
     if corpus.kind != "melody":
         return _check_version(indexed, tokens, tokens, shape)
-    # A melody is judged in the key where it copies most, so its own key makes no difference.
-    versions = shifts_onto(tokens, corpus.vocabulary)
-    shifted = (_check_version(indexed, tokens, moved, shape, by) for by, moved in versions)
-    return max(shifted, key=lambda check: check.longest_copy)
+    checks, before = [], 0
+    for melody in filter(None, map(corpus.split, _BLANK_LINE.split(text))):
+        # A melody is judged in the key where it copies most, so its own key makes no difference.
+        versions = shifts_onto(melody, corpus.vocabulary)
+        shifted = (_check_version(indexed, tokens, moved, shape, by) for by, moved in versions)
+        checks.append(max(shifted, key=_longest))
+        for span in checks[-1].sources:
+            span.start, span.end = span.start + before, span.end + before
+        before += len(melody)
+    return replace(max(checks, key=_longest), sources=[s for each in checks for s in each.sources])
 
 
 def _check_version(

@@ -13,6 +13,7 @@ MAX_MESSAGE_CHARS = 1_000_000  # of --about
 MAX_WRITTEN = 10_000  # phrases in one request to `write`
 MAX_MIDI_PHRASES = 10_000  # in one file of MIDI, ABC or MusicXML
 MAX_BARS, MAX_PARTS = 64, 16  # of a strain, and of a tune
+MAX_BAR_MASSES = 60_000_000  # in a pass by time: its planes times their states
 MAX_PLAYED_BARS = 4_096  # of a tune that is given to be written out
 MAX_STEERING_STATES = 16_384  # of all the constraints that keep track of a phrase, multiplied
 MAX_PLANES = 50_000  # those states, summed over the positions that can reach them

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from corpora.options import Kind
 from phrasewright.errors import BadInput
@@ -84,7 +84,9 @@ CopyLimit = Annotated[int, Field(ge=2, le=10**9)]
 Pitch = Annotated[str, Field(max_length=20)] | Annotated[int, Field(ge=0, le=127)] | None
 Signature = Annotated[str, Field(min_length=1, max_length=20)]
 Tempo = Annotated[int, Field(ge=20, le=400)]
-Parts = Annotated[str, Field(max_length=MAX_PARTS, pattern=r"^[A-Z]+$")]
+Parts = Annotated[
+    str, Field(max_length=MAX_PARTS, pattern=r"^[A-Za-z]+$"), AfterValidator(str.upper)
+]
 Seed = Annotated[int, Field(ge=0, lt=2**64)]
 
 DEFAULT_BARS, DEFAULT_PARTS = 8, "AABB"
