@@ -14,8 +14,10 @@ from corpora.index.suffix_array import SEPARATOR, Index, Ints
 
 Flags = NDArray[np.bool_]
 
-_WAYS = 6  # occurrences of a context that are tried before stepping back
-_PATIENCE = 12  # tries for each token of a phrase, before starting from another place
+_WAYS = 3  # tokens that are tried after a context, before stepping back
+_LOOKS = 24  # occurrences of the context that are looked at for each
+_STRIDE = 2**31 - 1  # between those; a prime, so that none is looked at twice
+_PATIENCE = 8  # tries for each token of a phrase, before starting from another place
 
 
 class Wanted(NamedTuple):
@@ -41,9 +43,9 @@ def grow(index: Index, wanted: Wanted, at: int, places: Ints, most: int, effort:
 
 
 @njit(cache=True, nogil=True)
-def _bound(index: Index, run: Ints, upper: bool) -> int:
-    """The first suffix that is not below `run`, or if `upper`, that is above it."""
-    low, high = 0, len(index.order)
+def _bound(index: Index, run: Ints, low: int, upper: bool) -> int:
+    """From `low` on, the first suffix that is not below `run`, or if `upper`, that is above it."""
+    high = len(index.order)
     while low < high:
         middle = (low + high) // 2
         suffix, common = index.order[middle], 0
@@ -54,6 +56,15 @@ def _bound(index: Index, run: Ints, upper: bool) -> int:
         else:
             high = middle
     return low
+
+
+@njit(cache=True, nogil=True)
+def _occurs(index: Index, run: Ints) -> bool:
+    suffix = index.order[min(_bound(index, run, 0, False), len(index.order) - 1)]
+    common = 0
+    while common < len(run) and index.text[suffix + common] == run[common]:
+        common += 1
+    return common == len(run)
 
 
 @njit(cache=True, nogil=True)
@@ -84,24 +95,35 @@ def _extend(
     """
     ngram, limit = wanted.ngram, wanted.max_copy
     last, known = len(row) - ngram, seed if side > 0 else 0
-    tries, first = np.zeros(len(row) + 1, np.int64), seed + side
-    for used in range(len(dice)):
-        if first == seed or not 0 <= first <= last:
-            return first != seed, used
-        context = row[first + (side < 0) : first + ngram - (side > 0)]
-        low = _bound(index, context, False)
-        size = _bound(index, context, True) - low
-        tries[first] += 1
-        place = index.order[low + dice[used] % size] - (side < 0)
-        start = first + ngram - limit - 1 if side > 0 else first
-        if tries[first] <= min(size, _WAYS) and _take(index, wanted, place, first, row):
-            run = row[max(start, known) : start + limit + 1]
-            if len(run) <= limit or _bound(index, run, False) == _bound(index, run, True):
-                first += side
-                tries[first] = 0
-        elif tries[first] > min(size, _WAYS):
+    # For each n-gram of the row: the occurrences of its context, the tries left, the last token.
+    lows, sizes = np.empty(len(row), np.int64), np.empty(len(row), np.int64)
+    left, tried = np.empty(len(row), np.int64), np.empty(len(row), np.int64)
+    first, fresh, used = seed + side, True, 0
+    while first not in (seed, -1, last + 1):
+        if used == len(dice):
+            return False, used
+        if fresh:
+            context = row[first + (side < 0) : first + ngram - (side > 0)]
+            lows[first] = _bound(index, context, 0, False)
+            sizes[first] = _bound(index, context, lows[first], True) - lows[first]
+            left[first], tried[first], fresh = min(sizes[first], _WAYS), SEPARATOR, False
+        new, taken = first + (ngram - 1) * (side > 0), False
+        for look in range(min(sizes[first], _LOOKS) if left[first] else 0):
+            slot = lows[first] + (dice[used] + look * _STRIDE) % sizes[first]
+            place = index.order[slot] - (side < 0)
+            taken = _take(index, wanted, place, first, row) and row[new] != tried[first]
+            if taken:
+                break
+        used += 1
+        if not taken:
             first -= side
-    return False, len(dice)
+            continue
+        left[first], tried[first] = left[first] - 1, row[new]
+        start = new - limit if side > 0 else first
+        run = row[max(start, known) : start + limit + 1]
+        if len(run) <= limit or not _occurs(index, run):
+            first, fresh = first + side, True
+    return first != seed, used
 
 
 @njit(cache=True, nogil=True)

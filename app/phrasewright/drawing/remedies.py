@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from phrasewright.drawing.distribution import Distribution
-from phrasewright.drawing.scouting import PLENTY, scout
+from phrasewright.drawing.scouting import scout
 from phrasewright.drawing.selection import Selection
 from phrasewright.drawing.shortcuts import is_large
 from phrasewright.errors import BadInput, Suggestion
@@ -24,6 +24,7 @@ Changes = dict[str, Any]
 SUGGESTIONS = 3
 _SMALL_CORPUS = 60_000  # tokens
 _SIZES = {"length", "ngram", "max_copy", "fragment"}
+_GROWN = 40  # phrases at which a search stops
 _NEARBY = 12  # lengths tried on each side
 _AMPLE = 8.0  # nats, which is the variety of 3,000 phrases that are equally likely
 
@@ -64,7 +65,7 @@ class Remedies:
             steering = self._steering.but(**changes)
             if not self._searching:
                 return bool(self._changed(steering).feasible())
-            if scout(self._built, steering, 1):
+            if scout(self._built, steering, 1, vetoing=False):
                 return True
             resized = changes.keys() & _SIZES
             return not resized and bool(Distribution(self._changed(steering)).fitting)
@@ -75,10 +76,17 @@ class Remedies:
         try:
             steering = self._steering.but(**changes)
             if self._searching:
-                found = scout(self._built, steering)
+                grown = scout(self._built, steering, _GROWN)
+                found = len(set(grown))
                 if not found and not changes.keys() & _SIZES:
                     found = len(Distribution(self._changed(steering)).variables)
-                return Remedy(changes, math.log(found), found == PLENTY, found) if found else None
+                # A search tells only whether repeats are rare, so ample remedies are all equal.
+                ample = found >= max(_GROWN / 4, 0.95 * len(grown))
+                return (
+                    Remedy(changes, math.log(_GROWN if ample else found), ample, found)
+                    if found
+                    else None
+                )
             distribution = Distribution(self._changed(steering))
             if distribution.variables:
                 entropy = distribution.entropy()
@@ -179,10 +187,11 @@ class Remedies:
 
     def _suggestion(self, remedy: Remedy) -> Suggestion:
         constraints, changes = self._selection.constraints, remedy.changes
-        steering, count, least = self._steering.but(**changes), remedy.found, "at least "
+        steering, count, phrases = self._steering.but(**changes), remedy.found, "phrases"
         if self._exact:
             with suppress(BadInput):
-                count, least = self._changed(steering).count(), ""
+                count = self._changed(steering).count()
+                phrases = "1 phrase" if count == 1 else f"{count:,} phrases"
         left = read_constraints(steering, self._built.lexicon, MAX_LENGTH)
         before, after = ([*map(str, each)] for each in (constraints, left))
         options = {constraint.option for constraint in constraints}
@@ -191,8 +200,7 @@ class Remedies:
         if len(after) < len(before):
             dropped = " ".join(text for text in before if text not in after)
             how = f"Leaving out {dropped}" + (f", with {how}," if how else "")
-        phrases = "1 phrase" if count == 1 else f"{count:,} phrases"
-        return Suggestion(f"{how} gives {least}{phrases}.", changes, str(count))
+        return Suggestion(f"{how} gives {phrases}.", changes, str(count))
 
 
 def _variety(remedy: Remedy) -> float:

@@ -13,44 +13,44 @@ from phrasewright.steering.pins import obeyed
 from phrasewright.steering.rules import Mask
 from phrasewright.storage.built_model import BuiltModel
 
-PLENTY = 100
-"""The phrases at which a search is content."""
-
-_EFFORT = 30_000  # searches of the index
+_EFFORT = 20_000  # searches of the index
 _ARCS_PER_SEARCH = 100
 _LAYOUTS = 4  # lengths of a range, or positions of a run that may stand anywhere
 
 
-def scout(built: BuiltModel, steering: Steering, most: int = PLENTY) -> int:
-    """The number of different phrases found, of which `generate` could give each."""
+def scout(built: BuiltModel, steering: Steering, most: int, vetoing: bool = True) -> list[bytes]:
+    """Up to `most` phrases, with any repeats, of which `generate` could give each.
+
+    Without `vetoing` it might reject some, and no index of vetoes is made for these sizes.
+    """
     shape, corpus = Shape.of(built.settings, steering), built.indexed.corpus
     constraints = read_constraints(steering, built.lexicon, shape.lengths[-1])
     rules = [rule for constraint in constraints for rule in constraint.rules]
     runs = [[word.tokens for word in built.lexicon.run(run)] for run in steering.contains]
-    whole, veto = corpus.punctuated and not steering.fragment, veto_of(built, shape)
+    whole = corpus.punctuated and not steering.fragment
     opens, closes = built.indexed.bounds if whole else [np.ones_like(built.indexed.bounds[0])] * 2
     announce(_EFFORT * _ARCS_PER_SEARCH)
-    found: set[bytes] = set()
+    found: list[bytes] = []
     for layout in range(_LAYOUTS):
         check_time()
         length = shape.lengths[len(shape.lengths) * layout // _LAYOUTS]
         masks = [rule for rule in rules if isinstance(rule, Mask)]
         if (allowed := _allowed(masks, runs, length, layout, len(corpus.vocabulary))) is None:
             continue
-        at = int((allowed @ built.indexed.frequencies).argmin())
+        at = int(np.argmin([built.indexed.frequencies @ tokens for tokens in allowed]))
         ends = opens if at == 0 else closes if at == length - 1 else None
         places = built.indexed.matcher.places(allowed[at])
         places = places if ends is None else places[ends[places]]
         wanted = Wanted(shape.ngram, shape.max_copy, allowed, opens, closes)
-        rows = grow(built.indexed.index, wanted, at, places, 2 * most, _EFFORT // _LAYOUTS)
+        rows = grow(built.indexed.index, wanted, at, places, most + 2, _EFFORT // _LAYOUTS)
         rows = rows[obeyed(rules, rows)]
-        if veto and len(rows):
+        if vetoing and len(rows) and (veto := veto_of(built, shape)):
             rows = rows[~veto(rows)]
         may_loop = steering.allow_repeats or not corpus.punctuated
-        found.update(row.tobytes() for row in rows if may_loop or not _loops(row, shape.ngram))
+        found.extend(row.tobytes() for row in rows if may_loop or not _loops(row, shape.ngram))
         if len(found) >= most:
-            return most
-    return len(found)
+            break
+    return found[:most]
 
 
 def _allowed(

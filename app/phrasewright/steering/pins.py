@@ -33,10 +33,12 @@ def pins_of(rules: Sequence[Rule], length: int, opening_words: Ints) -> dict[int
 
 
 def obeyed(rules: Sequence[Rule], tokens: Ints) -> Flags:
-    """Which rows of tokens, long enough for every pin, obey all the rules."""
-    kept = np.ones(len(tokens), np.bool_)
+    """Which rows of tokens obey all the rules."""
+    kept, length = np.ones(len(tokens), np.bool_), tokens.shape[1]
     for rule in rules:
         if isinstance(rule, Mask):
+            if not -length <= (rule.position or 0) < length:
+                return np.zeros_like(kept)
             columns = tokens if rule.position is None else tokens[:, [rule.position]]
             kept &= rule.allowed[columns].all(axis=1)
             continue

@@ -105,6 +105,6 @@ def test_on_a_large_corpus_advice_is_true_and_takes_no_pass(steering, monkeypatc
     assert suggestions
     for suggestion in suggestions:
         changed = sizes | steering | suggestion.changes
-        assert "at least" in suggestion.message
+        assert suggestion.message.endswith("gives phrases.")
         assert model.count(**changed) >= int(suggestion.count) > 0
         assert model.generate(**changed)

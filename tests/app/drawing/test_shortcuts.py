@@ -198,3 +198,10 @@ def test_a_choice_works_when_one_of_its_words_does():
     assert "no 'skye'" in phrases.notes[0]
     with pytest.raises(NoPhrase, match="not in the corpus"):
         model.generate(at="3=sea|skye")
+
+
+def test_a_range_leaves_out_the_lengths_that_are_too_short_for_a_pin(monkeypatch):
+    monkeypatch.setattr(shortcuts, "_COMMON", 10**9)
+    phrases = rich().generate(60, seed=1, length="4-7", at="6=a", contains="c")
+    assert {len(phrase.tokens) for phrase in phrases} == {6, 7}
+    assert all(phrase.tokens[5] == "a" and "c" in phrase.tokens for phrase in phrases)
