@@ -42,21 +42,16 @@ class Remedies:
     """Tries changes to the steering of a selection."""
 
     def __init__(self, selection: Selection) -> None:
-        self._selection, self._steering, self._shape = (
-            selection,
-            selection.steering,
-            selection.shape,
-        )
-        self._built = selection.built
+        self._selection, self._built = selection, selection.built
+        self._steering, self._shape = selection.steering, selection.shape
         self._exact = not is_large(selection)
         self._searching = not self._exact or len(self._built.indexed.corpus.tokens) > _SMALL_CORPUS
 
     def _changed(self, steering: Steering) -> Selection:
         """Tables are worth making only for the sizes that were asked for."""
-        sizes = [
-            (s.ngram, s.window) for s in (self._shape, Shape.of(self._built.settings, steering))
-        ]
-        same = sizes[0] == sizes[1] and steering.fragment == self._steering.fragment
+        shape, asked = Shape.of(self._built.settings, steering), self._shape
+        same = (shape.ngram, shape.window) == (asked.ngram, asked.window)
+        same &= steering.fragment == self._steering.fragment
         return Selection(self._built, steering, shared=same)
 
     def fits(self, changes: Changes) -> bool:
@@ -75,25 +70,26 @@ class Remedies:
     def tried(self, changes: Changes) -> Remedy | None:
         try:
             steering = self._steering.but(**changes)
-            if self._searching:
-                grown = scout(self._built, steering, _GROWN)
-                found = len(set(grown))
-                if not found and not changes.keys() & _SIZES:
-                    found = len(Distribution(self._changed(steering)).variables)
-                # A search tells only whether repeats are rare, so ample remedies are all equal.
-                ample = found >= max(_GROWN / 4, 0.95 * len(grown))
-                return (
-                    Remedy(changes, math.log(_GROWN if ample else found), ample, found)
-                    if found
-                    else None
-                )
-            distribution = Distribution(self._changed(steering))
-            if distribution.variables:
-                entropy = distribution.entropy()
-                return Remedy(changes, entropy, entropy >= _AMPLE, 1)
+            return (self._searched if self._searching else self._weighed)(changes, steering)
         except BadInput:
-            pass
-        return None
+            return None
+
+    def _weighed(self, changes: Changes, steering: Steering) -> Remedy | None:
+        if not (distribution := Distribution(self._changed(steering))).variables:
+            return None
+        entropy = distribution.entropy()
+        return Remedy(changes, entropy, entropy >= _AMPLE, 1)
+
+    def _searched(self, changes: Changes, steering: Steering) -> Remedy | None:
+        """A search tells only whether repeats are rare, so all ample remedies are equal."""
+        grown = scout(self._built, steering, _GROWN)
+        found = len(set(grown))
+        if not found and not changes.keys() & _SIZES:
+            found = len(Distribution(self._changed(steering)).variables)
+        if not found:
+            return None
+        ample = found >= max(_GROWN / 4, 0.95 * len(grown))
+        return Remedy(changes, math.log(_GROWN if ample else found), ample, found)
 
     def first(self, changes: Iterable[Changes], most: int = 1) -> list[Remedy]:
         """The first that work."""
@@ -105,8 +101,8 @@ class Remedies:
         Two sizes change together only where no single change gives ample variety.
         """
         base = base or {}
-        singles = [*self._shorter_runs(base), *self.first(self._fragment(base))]
-        found = [*singles, *self.first(self._other_lengths(base))]
+        found = [*self._shorter_runs(base), *self.first(self._fragment(base))]
+        found += self.first(self._other_lengths(base))
         if not any(remedy.ample for remedy in found):
             loosest = base | ({"ngram": 2} if self._shape.ngram > 2 else {})
             pairs = self.first(self._other_lengths(loosest, shortest=True), 2)
