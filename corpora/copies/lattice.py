@@ -76,8 +76,9 @@ class Lattice:
 
     def extent(self, firsts: Indices, lasts: Indices) -> tuple[Indices, Indices]:
         """Where runs of nodes begin and end among the tokens, detours not counted."""
-        ends = self._direct.searchsorted(lasts, "right") + self._spans[lasts]
-        return self._direct.searchsorted(firsts), ends
+        # Numpy would widen the whole array to search it for wider numbers.
+        ends = self._direct.searchsorted(lasts.astype(np.int32), "right") + self._spans[lasts]
+        return self._direct.searchsorted(firsts.astype(np.int32)), ends
 
     def nodes_at(self, places: Indices) -> Indices:
         return self._direct[places].astype(np.intp)
