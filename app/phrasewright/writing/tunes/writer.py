@@ -99,7 +99,7 @@ class _Writer:
             if constraint.unknown:
                 raise NoPhrase(
                     f"No tune fits {constraint}: in {self._manner.key}, the corpus has no note "
-                    f"{constraint.unknown[0]!r}. Give another, or leave out its octave.",
+                    f"{constraint.unknown[0]!r}. Give another note or --key.",
                     constraint.option,
                 )
         self._likeness = built.remember(
