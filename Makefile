@@ -5,7 +5,7 @@ BIN := .venv/bin
 .PHONY: run serve test lint bench-setup clean
 
 run: .venv/has-product
-	@$(BIN)/phrasewright generate -n 5
+	@$(BIN)/phrasewright write -n 5
 
 serve: .venv/has-music
 	@$(BIN)/phrasewright serve

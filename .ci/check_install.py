@@ -35,8 +35,8 @@ def install(target: str, folder: Path) -> Path:
     return folder / "bin" / "phrasewright"
 
 
-def check_generate(command: list, place: dict) -> list[str]:
-    output = subprocess.check_output([*command, "generate", "-n", "3", "--seed", "1"], **place)
+def check_write(command: list, place: dict) -> list[str]:
+    output = subprocess.check_output([*command, "write", "-n", "3", "--seed", "1"], **place)
     phrases = output.decode().splitlines()
     assert len(phrases) == 3, phrases
     print(*phrases, sep="\n")
@@ -65,7 +65,7 @@ def check_serve(command: list, place: dict, phrases: list[str]) -> None:
                     time.sleep(0.2)
             assets = re.findall(r'(?:src|href)="(page/[^"]+)"', fetch(""))
             assert assets and all(map(fetch, assets))
-            reply = json.loads(fetch("v1/models/default/phrases", b'{"n": 3, "seed": 1}'))
+            reply = json.loads(fetch("v1/models/default/write", b'{"n": 3, "seed": 1}'))
             assert [phrase["text"] for phrase in reply["phrases"]] == phrases
         finally:
             server.terminate()
@@ -78,9 +78,9 @@ def main(target: str) -> None:
         # The user's home is read-only too, as in a hardened container.
         env = {"PATH": os.environ["PATH"], "HOME": str(environment), "PHRASEWRIGHT_HOME": scratch}
         place = {"cwd": scratch, "env": env}
-        check_serve(command, place, check_generate(command, place))
+        check_serve(command, place, check_write(command, place))
         assert not list(environment.rglob("*.nbi")), "the install folder was written to"
-    print("The installed package generates and serves.")
+    print("The installed package writes and serves.")
 
 
 if __name__ == "__main__":

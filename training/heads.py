@@ -14,9 +14,9 @@ from torch.nn.functional import dropout, relu, softplus
 
 from training.labels import Lesson
 
-HIDDEN = 48
+HIDDEN, _PANEL = 32, 3  # a search exploits the quirks of one network more than those of an average
 _WIDE = 100  # evidence with more columns is easily learnt by heart, and is held back
-_BATCH, _EPOCHS = 64, 12
+_BATCH, _EPOCHS = 64, 6
 _BEFORE_FAULT, _AFTER_FAULT = 4, 3  # a reader names the word where it shows, not the seam
 
 
@@ -70,15 +70,6 @@ class Head(nn.Module):
             hidden = hidden + part @ matrix
         return softplus(self.out(relu(hidden))) * examples.words[..., None]
 
-    def arrays(self, name: str) -> dict[str, np.ndarray]:
-        tensors = {
-            **self.parts,
-            "bias": self.bias,
-            "out": self.out.weight.T,
-            "out.bias": self.out.bias,
-        }
-        return {f"{name}.{part}": tensor.detach().numpy() for part, tensor in tensors.items()}
-
 
 def loss(hazards: Tensor, examples: Examples) -> Tensor:
     """Minus the likelihood of surviving up to the fault, and of failing there."""
@@ -93,7 +84,20 @@ def loss(hazards: Tensor, examples: Examples) -> Tensor:
     return (grammar + (labels == 1) * fails(odd) + (labels == 2) * odd.sum(1)).mean()
 
 
-def train_head(parts: Sequence[str], examples: Examples) -> Head:
+def train_head(name: str, parts: Sequence[str], examples: Examples) -> dict[str, np.ndarray]:
+    """The arrays of one wide network, whose output is the mean of a panel of small ones."""
+    panel = [_train(parts, examples).state_dict() for _ in range(_PANEL)]
+
+    def joined(key: str) -> Tensor:
+        return torch.cat([member[key] for member in panel], dim=-1)
+
+    tensors = {part: joined(f"parts.{part}") for part in parts}
+    tensors["bias"], tensors["out"] = joined("bias"), joined("out.weight").T / _PANEL
+    tensors["out.bias"] = joined("out.bias").view(_PANEL, -1).mean(0)
+    return {f"{name}.{key}": tensor.numpy() for key, tensor in tensors.items()}
+
+
+def _train(parts: Sequence[str], examples: Examples) -> Head:
     examples = examples._replace(evidence={name: examples.evidence[name] for name in parts})
     head = Head({name: part.shape[2] for name, part in examples.evidence.items()})
     wide = [matrix for matrix in head.parts.values() if len(matrix) > _WIDE]

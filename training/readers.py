@@ -1,8 +1,10 @@
-"""Trains the critic's two readers, one for each direction, with no labels.
+"""Trains the critic's reader, with no labels.
 
 A reader scores how much likelier a cell is after a context than anywhere in its book. It does so
 twice: from all the words so far, and from the last few alone. Every run of those few is from the
 corpus, so what a stitched phrase gets wrong shows in the difference.
+
+A second reader goes backwards. It helps to shape the words' vectors, and is not shipped.
 """
 
 import math
@@ -115,19 +117,16 @@ def train_readers(
 
 
 def reader_arrays(readers: Readers) -> dict[str, np.ndarray]:
-    """The weights as `phrasewright.writing.readers` applies them."""
+    """The weights as `phrasewright.writing.reader` applies them."""
     state = readers.state_dict()
     tensors = {"table": state["table.weight"]}
     # A sigmoid is a tanh at half the scale, and the third gate is a tanh already.
     halves = torch.tensor([0.5, 0.5, 1, 0.5]).repeat_interleave(MEMORY)
-    for name in "forwards", "backwards":
-        weights, biases = (
-            [state[f"{name}.memory.{kind}_{side}_l0"] for side in ("ih", "hh")]
-            for kind in ("weight", "bias")
-        )
-        tensors[f"{name}.gates"] = torch.cat(weights, dim=1).T * halves
-        tensors[f"{name}.gates.bias"] = (biases[0] + biases[1]) * halves
-        for layer in "far", "near_in", "near":
-            tensors[f"{name}.{layer}"] = state[f"{name}.{layer}.weight"].T
-            tensors[f"{name}.{layer}.bias"] = state[f"{name}.{layer}.bias"]
+    memory = readers.forwards.memory.state_dict()
+    gates = torch.cat([memory["weight_ih_l0"], memory["weight_hh_l0"]], dim=1)
+    tensors["reader.gates"] = gates.T * halves
+    tensors["reader.gates.bias"] = (memory["bias_ih_l0"] + memory["bias_hh_l0"]) * halves
+    for layer in "far", "near_in", "near":
+        tensors[f"reader.{layer}"] = state[f"forwards.{layer}.weight"].T
+        tensors[f"reader.{layer}.bias"] = state[f"forwards.{layer}.bias"]
     return {name: tensor.contiguous().numpy() for name, tensor in tensors.items()}

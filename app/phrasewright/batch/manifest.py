@@ -14,6 +14,7 @@ from phrasewright.request import WriteRequest
 from phrasewright.storage.built_model import BuiltModel
 
 VERSION = 1
+_ALWAYS_KNOWN = {"length", "ngram", "max_copy", "form", "kind"}
 
 
 class _Strict(BaseModel):
@@ -62,7 +63,7 @@ class Manifest(_Strict):
             "form": built.phrase_set.form,
             "kind": built.indexed.corpus.kind,
             "n": job.request.n,
-            **built.settings.model_dump(include={"encoding", "column", "track"}, exclude_none=True),
+            **built.settings.model_dump(mode="json", exclude=_ALWAYS_KNOWN, exclude_defaults=True),
             **job.request.model_dump(mode="json", exclude_defaults=True),
         }
         return cls(

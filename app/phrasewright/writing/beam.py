@@ -18,11 +18,11 @@ from phrasewright.writing.seams import Sign, measure
 from phrasewright.writing.taste import Taste
 from phrasewright.writing.terrain import Occurrences
 
-OPENINGS = 12
-_FLATTENING = 0.5  # the power on an opening's weight: the heaviest would otherwise come every time
+OPENINGS = 32
+_FLATTENING = 0.15  # the power on an opening's weight: the heaviest would otherwise come every time
 _PROSPECT = 0.1  # the worth of a nat of mass, which tells how free the rest of a phrase is
-_DEBT = 0.25  # the cost of having copied four words more, since a seam is then nearer
-_SEEN = 2  # next words that the critic reads, for each that is kept
+_DEBT = 0.18  # the cost of having copied four words more, since a seam is then nearer
+_SEEN = 4  # next words that the critic reads, for each that is kept
 _ALIKE = 3  # beginnings kept that stand at one place in one plane
 
 
@@ -43,11 +43,10 @@ class Beam:
         self,
         distribution: Distribution,
         critic: Critic,
-        glancing: Glancing,
         occurrences: Occurrences,
     ) -> None:
         self._selection, self._weighing = distribution.selection, distribution.weighing
-        self._critic, self._glancing, self._occurrences = critic, glancing, occurrences
+        self._critic, self._occurrences = critic, occurrences
         self._extender = Extender(self._weighing, critic.terrain, occurrences)
 
     def search(
@@ -59,8 +58,7 @@ class Beam:
         tips = self._open(root, openings, random)
         empty = np.empty((len(tips.labels), 0), np.int32)
         drafts = Drafts(empty, tips.labels[:, np.newaxis], *np.zeros((2, len(empty))))
-        glancing = self._glancing
-        glancing.begin(len(empty))
+        glancing = Glancing(self._critic, len(empty))
         for count in range(length):
             check_time()
             if count >= ngram:

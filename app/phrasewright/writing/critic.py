@@ -1,7 +1,7 @@
 """The critic: how likely a phrase is to go wrong at each word.
 
 It has three heads. `glance` judges a word from what comes before it, and guides the search.
-`verdict` sees the whole phrase. `plain` stands in for both where the readers do not know the
+`verdict` also reads the source of each seam. `plain` stands in where the reader does not know the
 language. Each gives two hazards, of broken grammar and of odd sense, whose sum over a phrase is
 minus the logarithm of its chance to be fit to print.
 """
@@ -14,9 +14,8 @@ from corpora.index.indexed_corpus import IndexedCorpus
 from mddcore.layer import Ints
 from phrasewright.writing import cells
 from phrasewright.writing.marks import Marks
-from phrasewright.writing.readers import Minds, Reader, guesses
+from phrasewright.writing.reader import Reader, guesses
 from phrasewright.writing.seams import Reals, Sign, measure_phrases, with_ends
-from phrasewright.writing.source_minds import SourceMinds
 from phrasewright.writing.terrain import survey
 from phrasewright.writing.weights import Weights
 
@@ -24,13 +23,14 @@ Evidence = Mapping[str, Reals]
 
 HEADS = {
     "plain": ("signs",),
-    "glance": ("signs", "guesses", "mind", "cell", "source", "apart"),
-    "verdict": ("signs", "guesses", "mind", "cell", "source", "apart", "hindsight", "hind"),
+    "glance": ("signs", "guesses", "mind", "cell"),
+    "verdict": ("signs", "guesses", "mind", "cell", "source"),
 }
 """The evidence that each head weighs."""
 
 # English prose has over half of its words among the commonest, and other languages under a sixth.
 _COMMONEST, _ENGLISH = 200, 0.25
+_SOURCE_CONTEXT = 6  # words; more tell no more
 
 
 class Critic:
@@ -50,7 +50,7 @@ class Critic:
         self.ranks = ranks
         self._words = np.append(rows, np.full((1, 2), cells.END, np.int32), axis=0)  # a separator
         self._gaps = cells.gap_rows(Marks(terrain.pauses, terrain.voices, terrain.turns))
-        self.forwards, self._backwards = Reader(weights, "forwards"), Reader(weights, "backwards")
+        self.reader = Reader(weights)
 
     @property
     def reads(self) -> bool:
@@ -65,12 +65,6 @@ class Critic:
         for column in range(1, rows.shape[-1]):
             total += table[rows[..., column]]
         return np.tanh(total, out=total)
-
-    def source_minds(self) -> SourceMinds:
-        def vectors_at(places: Ints) -> Reals:
-            return self.vectors(self.cells_at(places))
-
-        return SourceMinds(self.forwards, vectors_at, len(self.terrain.words))
 
     def hazards(self, head: str, evidence: Evidence, known: Reals | float = 0.0) -> Reals:
         """[..., 2]. `known` is the `weigh` of whatever evidence is left out."""
@@ -89,41 +83,48 @@ class Critic:
         )
         return sum(others, first)
 
-    def judge(self, rows: Ints, sources: SourceMinds | None = None) -> Reals:
+    def judge(self, rows: Ints) -> Reals:
         """[phrases, 2]: the hazards of whole phrases of one length."""
-        hazards: Reals = self.hazards(
-            "verdict" if self.reads else "plain", self.evidence(rows, sources)
-        ).sum(axis=1)
+        head = "verdict" if self.reads else "plain"
+        hazards: Reals = self.hazards(head, self.evidence(rows)).sum(axis=1)
         return hazards
 
-    def evidence(self, rows: Ints, sources: SourceMinds | None = None) -> Evidence:
+    def evidence(self, rows: Ints) -> Evidence:
         """All that there is to weigh, as [phrases, words + 1, ...]."""
         signs, places = measure_phrases(self.terrain, rows), with_ends(rows)
         if not self.reads:
             return {"signs": signs}
-        sources = sources or self.source_minds()
         framed = self.cells_at(places)
         cells.frame(framed)
         vectors = self.vectors(framed)
-        minds = self.forwards.read(vectors)
-        hinds = Minds._make(column[:, ::-1] for column in self._backwards.read(vectors[:, ::-1]))
-        far, near = self.forwards.expect(minds)
-        ahead, behind = (
-            guesses(far, near, vectors),
-            guesses(*self._backwards.expect(hinds), vectors),
-        )
-        ahead[:, 0] = behind[:, -1] = 0
-        seams = signs[..., Sign.SEAM] > 0
-        source, apart = np.zeros_like(ahead), np.zeros_like(minds.outputs)
+        minds = self.reader.read(vectors)
+        far, near = self.reader.expect(minds)
+        guessed = guesses(far, near, vectors)
+        guessed[:, 0] = 0
+        seams, source = signs[..., Sign.SEAM] > 0, np.zeros_like(guessed)
         ours = minds.outputs[seams], far[seams], vectors[seams]
-        source[seams], apart[seams] = sources.compare(places[seams], *ours)
-        return {
-            "signs": signs,
-            "guesses": ahead,
-            "mind": minds.outputs,
-            "cell": vectors,
-            "hindsight": behind,
-            "hind": hinds.outputs,
-            "source": source,
-            "apart": apart,
-        }
+        source[seams] = self._against_sources(places[seams], *ours)
+        mind = minds.outputs
+        return {"signs": signs, "guesses": guessed, "mind": mind, "cell": vectors, "source": source}
+
+    def _against_sources(self, places: Ints, mind: Reals, far: Reals, vectors: Reals) -> Reals:
+        """Does the reader expect of the phrase what it expects of the source that a seam leads to?
+
+        If so, the source's next words will suit the phrase too.
+        """
+        distinct, which = np.unique(places, return_inverse=True)
+        before = np.arange(-_SOURCE_CONTEXT, 0, dtype=np.int32)[:, np.newaxis] + distinct
+        theirs = self.reader.blank(len(distinct))
+        for column in self.vectors(self.cells_at(np.maximum(before, -1))):
+            theirs = self.reader.step(theirs, column)
+        their_far = self.reader.expect(theirs)[0][which]
+        gain = np.einsum("ij,ij->i", far - their_far, vectors)
+        return np.stack(
+            [gain, _distance(mind, theirs.outputs[which]), _distance(far, their_far)], 1
+        )
+
+
+def _distance(left: Reals, right: Reals) -> Reals:
+    norms = np.linalg.norm(left, axis=1) * np.linalg.norm(right, axis=1)
+    distance: Reals = 5 * (1 - np.einsum("ij,ij->i", left, right) / norms)
+    return distance

@@ -1,5 +1,7 @@
 """A corpus's punctuation in a few classes, and which of its words are speech or an aside."""
 
+from collections import Counter
+from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -56,12 +58,7 @@ def read_marks(corpus: Corpus) -> Marks:
     texts, gaps = corpus.gap_texts, corpus.gaps
     table = np.array([(_within(text), _between(text)) for text in texts], np.uint8)
     marks = [find_marks(text) for text in texts]
-    uses = np.bincount(gaps, minlength=len(texts))
-    quotes = max(
-        _DOUBLE,
-        _SINGLE,
-        key=lambda glyphs: uses @ [_opens(found, glyphs)[-1:] == [True] for found in marks],
-    )
+    quotes = _speech_quotes(corpus, marks)
     voices = SPEECH * _inside(corpus, marks, quotes) + ASIDE * _inside(corpus, marks, _ROUND)
     turns = np.array([_opens(found, quotes) == [False, True] for found in marks], np.uint8)
     return Marks(table[gaps, corpus.bounds.view(np.uint8)], voices.astype(np.uint8), turns[gaps])
@@ -71,6 +68,31 @@ def pause_of(gap: str) -> Pause:
     """That of a gap in a text, where any stop is taken to end a sentence."""
     stop = _between(gap)
     return _within(gap) if stop is Pause.BREAK else stop
+
+
+def with_even_quotes(corpus: Corpus) -> Corpus:
+    """The corpus with its commonest pair of quotes for all speech, since its files may differ."""
+    marks = [find_marks(text) for text in corpus.gap_texts]
+    quotes, texts = _speech_quotes(corpus, marks), []
+    uses: tuple[Counter[str], ...] = Counter(), Counter()  # of closing glyphs, and of opening
+    for found, count in zip(marks, np.bincount(corpus.gaps).tolist(), strict=False):
+        for _, glyph, opens in found:
+            uses[opens][glyph] += count * (glyph in quotes)
+    for text, found in zip(corpus.gap_texts, marks, strict=True):
+        for at, glyph, opens in found:
+            if glyph in quotes:
+                text = text[:at] + uses[opens].most_common(1)[0][0] + text[at + 1 :]
+        texts.append(text)
+    return replace(corpus, gap_texts=texts)
+
+
+def _speech_quotes(corpus: Corpus, marks: list[tuple[Mark, ...]]) -> str:
+    uses = np.bincount(corpus.gaps, minlength=len(marks))
+
+    def opened(glyphs: str) -> int:
+        return int(uses @ [_opens(found, glyphs)[-1:] == [True] for found in marks])
+
+    return max(_DOUBLE, _SINGLE, key=opened)
 
 
 def _within(gap: str) -> Pause:

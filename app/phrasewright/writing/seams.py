@@ -33,25 +33,26 @@ class Sign(IntEnum):
     AFTER_STOP = 6
     SEAMS_IN_SENTENCE = 7
     OTHER_MOOD = 8  # the sentence began as a statement and goes on as a question, or the like
+    STRAY_QUOTE = 9  # it opens a speech that is open, or closes one that is closed
     # The rest are 0 except at a seam.
-    SEAM = 9
-    ONE_WORD = 10
-    TWO_WORDS = 11
-    OVERLAP = 12
-    OTHER_MARKS = 13
-    COVERS_SENTENCE = 14
-    COVERS_CLAUSE = 15
-    OTHER_VOICE = 16
-    OTHER_ASIDE = 17
-    SOURCE_SENTENCE = 18
-    SOURCE_LEFT = 19
-    ABANDONED = 20
-    SAME_OPENER = 21
-    SAME_CLAUSE_OPENER = 22
-    SAME_PAUSE_BEFORE = 23
-    SAME_PAUSE_AFTER = 24
-    OVERLAP_RARITY = 25
-    NEARBY = 26
+    SEAM = 10
+    ONE_WORD = 11
+    TWO_WORDS = 12
+    OVERLAP = 13
+    OTHER_MARKS = 14
+    COVERS_SENTENCE = 15
+    COVERS_CLAUSE = 16
+    OTHER_VOICE = 17
+    OTHER_ASIDE = 18
+    SOURCE_SENTENCE = 19
+    SOURCE_LEFT = 20
+    ABANDONED = 21
+    SAME_OPENER = 22
+    SAME_CLAUSE_OPENER = 23
+    SAME_PAUSE_BEFORE = 24
+    SAME_PAUSE_AFTER = 25
+    OVERLAP_RARITY = 26
+    NEARBY = 27
 
 
 SIGNS = len(Sign)
@@ -78,6 +79,20 @@ def agreement(terrain: Terrain, row: Ints, count: int, place: int) -> tuple[int,
 @inlined
 def _is_pause(pause: int) -> bool:
     return pause > Pause.HYPHEN and pause != Pause.POINT and pause != Pause.SIGN
+
+
+@inlined
+def _has_quote(terrain: Terrain, place: int) -> bool:
+    changes = (terrain.voices[place - 1] ^ terrain.voices[place]) & SPEECH
+    return bool(changes | terrain.turns[place])
+
+
+@inlined
+def _strays(terrain: Terrain, row: Ints, count: int, place: int) -> bool:
+    for earlier in range(count - 1 if _has_quote(terrain, place) else 0, 0, -1):
+        if _has_quote(terrain, row[earlier]):
+            return bool((terrain.voices[row[earlier]] ^ terrain.voices[place - 1]) & SPEECH)
+    return False
 
 
 @inlined
@@ -112,6 +127,7 @@ def _measure(terrain: Terrain, row: Ints, count: int, place: int, signs: Reals) 
     asks = terrain.moods[place - 1] == Pause.QUESTION
     other_mood = asks != (terrain.moods[opener] == Pause.QUESTION)
     signs[Sign.OTHER_MOOD.value] = other_mood and not covers_sentence
+    signs[Sign.STRAY_QUOTE.value] = _strays(terrain, row, count, place)
     if place == last + 1:
         return
     voices = terrain.voices[last] ^ terrain.voices[place - 1]

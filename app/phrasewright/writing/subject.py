@@ -19,13 +19,15 @@ def telling_words(message: str, indexed: IndexedCorpus, critic: Critic) -> Ints:
     tokens = indexed.encode(dict.fromkeys(indexed.corpus.split(_ADDRESS.sub(" ", message))))
     tokens = tokens[tokens >= 0]
     if critic.ranks is not None:
-        worth = critic.ranks[tokens] - float(_EVERYDAY)
+        # A contraction ranks low, and says no more than its first part.
+        stems = [indexed.corpus.vocabulary[token].partition("'")[0] for token in tokens.tolist()]
+        known = indexed.encode(stems)
+        ranks = np.minimum(critic.ranks[tokens], critic.ranks[np.where(known < 0, tokens, known)])
+        worth = ranks - float(_EVERYDAY)
     else:
-        worth = critic.terrain.rarities[tokens] - _RARITY
+        worth = critic.terrain.rarities[tokens].astype(np.float64) - _RARITY
     order = np.argsort(-worth, kind="stable")
+    telling = order[worth[order] > 0]
     # Someone who gives a word or two means them, however common.
-    return tokens[
-        order
-        if len(message.split()) <= 2 and worth.max(initial=0) <= 0
-        else order[worth[order] > 0]
-    ][:_MOST]
+    chosen: Ints = tokens[telling if len(telling) or len(message.split()) > 2 else order]
+    return chosen[:_MOST]

@@ -15,7 +15,9 @@ SHARED_RUN = 8
 """No two phrases of a request share a run of this many words."""
 
 _GRAMMAR = 1.5  # broken grammar is worse than odd sense
-_WHIM = 0.25  # the most that a seed adds for a word at a place, so that seeds differ
+_WHIM = 0.15  # the most that a seed adds for a word at a place, so that seeds differ
+# A seed fancies this share of the words, and pays for each by how far its rarity passes the plain.
+_FANCIED, _FANCY, _PLAIN = 0.3, 0.6, 0.6
 _ECHO, _ECHO_RUN = 0.25, 4  # for each run that an earlier phrase has
 _CURT = np.array([0, 1.0, 0.8, 0.35, 0.1])  # for a sentence of so many words
 _SUBJECT = 0.5  # off, for a word that was asked about
@@ -23,10 +25,11 @@ _CROWDING = 0.05  # for each character that a phrase looks set to run over
 _SIGNS = {
     Sign.ONE_WORD: 0.6,
     Sign.TWO_WORDS: 0.4,
-    Sign.OTHER_VOICE: 0.7,
+    Sign.STRAY_QUOTE: 3.0,
+    Sign.OTHER_VOICE: 0.2,
     Sign.OTHER_ASIDE: 0.5,
     Sign.REPEATS: 0.3,
-    Sign.RARITY: -0.3,
+    Sign.RARITY: -0.5,
 }
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -64,7 +67,9 @@ class Taste:
         words = terrain.words[places]
         costs: Floats = signs[:, list(_SIGNS)] @ np.array(list(_SIGNS.values()))
         costs += _WHIM * 2.0**-64 * _mix(self._hash(rows[:, -2:]) ^ self._salt)
-        costs -= _SUBJECT * (self._subject[words] & (signs[:, Sign.REPEATS] == 0))
+        fancied = _mix(self._hash(rows[:, -1:]) + self._salt) < _FANCIED * 2.0**64
+        worth = _FANCY * fancied * np.maximum(signs[:, Sign.RARITY] - _PLAIN, 0)
+        costs -= (worth + _SUBJECT * self._subject[words]) * (signs[:, Sign.REPEATS] == 0)
         if count > 1:
             costs += self.ending_costs(signs) * (terrain.pauses[places] >= Pause.STOP)
         if count >= _ECHO_RUN:

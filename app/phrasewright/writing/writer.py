@@ -21,14 +21,13 @@ from phrasewright.writing.beam import OPENINGS, Beam, Drafts
 from phrasewright.writing.blas import single_threaded
 from phrasewright.writing.equipment import critic_of, occurrences_of
 from phrasewright.writing.fitting import Fit, as_option, dictated, fits, refusal
-from phrasewright.writing.glancing import Glancing
 from phrasewright.writing.result import Judge, Writing, judged
 from phrasewright.writing.subject import telling_words
 from phrasewright.writing.taste import SHARED_RUN, Taste, hazard_cost
 from phrasewright.writing.typesetting import as_text
 
 # By effort: the width of the beam, and how many of its phrases the critic reads whole.
-_EFFORTS = {1: (12, 6), 2: (40, 16), 3: (128, 32), 4: (400, 96), 5: (1200, 256)}
+_EFFORTS = {1: (20, 6), 2: (80, 20), 3: (256, 56), 4: (800, 160), 5: (2400, 480)}
 _JUDGED = 16  # finalists that a user's judge is shown
 _ATTEMPTS = 3  # each from eight times as many openings
 
@@ -74,7 +73,6 @@ class Writer:
         self.seed = new_seeds(1)[0] if request.seed is None else request.seed
         self._critic, self._typesetter = critic_of(built)
         self.notes = [] if self._critic.reads else [UNKNOWN_LANGUAGE]
-        self._glancing = Glancing(self._critic)
         self._used: list[tuple[int, int]] = []
         self._run = max(SHARED_RUN, dictated(built, steering).run + 1)
         subject = telling_words(request.about or "", built.indexed, self._critic)
@@ -157,8 +155,9 @@ class Writer:
             course.beam = None
 
     def _beam(self, distribution: Distribution) -> Beam:
-        occurrences = occurrences_of(self._built, distribution.selection.grams)
-        return Beam(distribution, self._critic, self._glancing, occurrences)
+        return Beam(
+            distribution, self._critic, occurrences_of(self._built, distribution.selection.grams)
+        )
 
     def _search(
         self, beam: Beam, distribution: Distribution, attempt: int, random: np.random.Generator
@@ -190,7 +189,7 @@ class Writer:
     def _choose(self, drafts: Drafts, distribution: Distribution) -> tuple[Written, list[Piece]]:
         whole, hazards = (
             distribution.selection.whole,
-            self._critic.judge(drafts.rows, self._glancing.sources),
+            self._critic.judge(drafts.rows),
         )
         order = np.argsort(hazard_cost(hazards) + drafts.costs, kind="stable")
         best, score = order[0], round(float(np.exp(-hazards[order[0]].sum())), 3)

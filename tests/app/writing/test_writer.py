@@ -27,17 +27,16 @@ def test_more_effort_finds_phrases_that_the_critic_likes_more(sample):
     assert 0 < low < high < 1
 
 
-def test_the_readers_know_english_from_either_end(sample):
+def test_the_reader_knows_english(sample):
     """Real passages beat their own words shuffled, so the weights are applied as trained."""
     critic, random = Critic(sample._built.indexed, *load_weights()), np.random.default_rng(0)
     starts = np.flatnonzero(critic.terrain.since[:5000] == 0)[:40]
     real = (starts[:, np.newaxis] + np.arange(12)).astype(np.int32)
-    for part in "guesses", "hindsight":
-        ordered, shuffled = (
-            critic.evidence(rows)[part][..., 0].mean(axis=1)
-            for rows in (real, random.permuted(real, axis=1))
-        )
-        assert (ordered > shuffled + 0.3).mean() > 0.9
+    ordered, shuffled = (
+        critic.evidence(rows)["guesses"][..., 0].mean(axis=1)
+        for rows in (real, random.permuted(real, axis=1))
+    )
+    assert (ordered > shuffled + 0.3).mean() > 0.9
 
 
 def test_the_weights_are_small_and_hold_no_pickle():

@@ -1,4 +1,4 @@
-"""Runs the critic's readers, two small recurrent networks that training/readers.py describes."""
+"""Runs the critic's reader, a small recurrent network that training/readers.py describes."""
 
 from typing import NamedTuple
 
@@ -22,9 +22,9 @@ class Minds(NamedTuple):
 class Reader:
     """An LSTM that guesses the next cell, beside a guess from the last few cells alone."""
 
-    def __init__(self, weights: Weights, name: str) -> None:
+    def __init__(self, weights: Weights) -> None:
         self._layers = {
-            layer: (weights[f"{name}.{layer}"], weights[f"{name}.{layer}.bias"])
+            layer: (weights[f"reader.{layer}"], weights[f"reader.{layer}.bias"])
             for layer in ("gates", "far", "near_in", "near")
         }
 
@@ -42,7 +42,7 @@ class Reader:
         """Read one more cell each. The weights are scaled so that one tanh serves all the gates."""
         gates = self._apply("gates", np.concatenate([cells, minds.outputs], axis=1))
         np.tanh(gates, out=gates)
-        enter, keep, new, show = np.split(gates, 4, axis=1)
+        enter, keep, new, show = gates.reshape(len(gates), 4, minds.outputs.shape[1]).swapaxes(0, 1)
         memories = ((enter + 1) * new + (keep + 1) * minds.memories) * np.float32(0.5)
         outputs = (show + 1) * np.tanh(memories) * np.float32(0.5)
         recent = np.concatenate([minds.recent[:, cells.shape[1] :], cells], axis=1)
@@ -51,10 +51,7 @@ class Reader:
     def expect(self, minds: Minds) -> tuple[Reals, Reals]:
         """The far and the near expectation: its product with a cell is that cell's score."""
         hidden = np.maximum(self._apply("near_in", minds.recent), 0)
-        return self.expect_far(minds.outputs), self._apply("near", hidden)
-
-    def expect_far(self, outputs: Reals) -> Reals:
-        return self._apply("far", outputs)
+        return self._apply("far", minds.outputs), self._apply("near", hidden)
 
     def read(self, cells: Reals) -> Minds:
         """What it holds before each of [phrases, cells, width], with the same two first axes."""

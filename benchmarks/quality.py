@@ -1,0 +1,103 @@
+"""The blind measure of how phrases read.
+
+`sheet` shuffles the phrases of several writers with real sentences into FOLDER/sheet.txt, and keeps
+who wrote each in FOLDER/key.json. A reader who sees only the sheet and a rubric writes
+FOLDER/labels.txt, a line's number and its label on each line: 2 for fit to print, 1 for grammatical
+but odd, 0 for ungrammatical. `tally` then prints each writer's shares.
+
+A SOURCE of the form FILE:N is the first N words of that file. Each phrase of `write` is the first
+of a seed of its own, except with --fitted, which takes one request's phrases at the sizes it chose.
+"""
+
+import argparse
+import json
+import random
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import print_table
+from benchmarks.excerpts import open_source
+from benchmarks.markov_peer import Peer
+from phrasewright import Model
+
+LENGTH, SHORT = 24, 14
+
+
+def real_sentences(model: Model, count: int, seed: int) -> list[str]:
+    bounds = np.flatnonzero(model._built.indexed.corpus.bounds)
+    lengths = np.diff(bounds)
+    chosen = np.random.default_rng(seed).permutation(np.flatnonzero(abs(lengths - LENGTH) <= 4))
+    rows = (np.arange(bounds[n], bounds[n + 1], dtype=np.int32) for n in chosen[:count])
+    return [model._built.indexed.renderer.render(row[np.newaxis], True)[0] for row in rows]
+
+
+def writers(source: str, args: argparse.Namespace) -> Iterator[tuple[str, list[str]]]:
+    model, seeds = open_source(source), range(args.seed, args.seed + args.phrases)
+    if args.fitted:
+        phrases = model.write(args.phrases, seed=args.seed)
+        yield "write", [phrase.text for phrase in phrases]
+        lengths = [len(phrase.tokens) for phrase in phrases]
+        sizes = {"length": f"{min(lengths)}-{max(lengths)}", "ngram": min(p.ngram for p in phrases)}
+        yield "generate", list(map(str, model.generate(args.controls, seed=args.seed, **sizes)))
+        return
+    yield "write", [model.write(seed=seed)[0].text for seed in seeds]
+    if args.short:
+        yield f"write --length {SHORT}", [model.write(seed=s, length=SHORT)[0].text for s in seeds]
+    yield "generate", list(map(str, model.generate(args.controls, seed=args.seed)))
+    if args.peers:
+        yield "markovify", Peer(source, 2).texts(args.controls, args.seed)
+        yield "real sentences", real_sentences(model, args.controls, args.seed)
+
+
+def sheet(args: argparse.Namespace) -> None:
+    lines = [
+        (Path(source).name, writer, text)
+        for source in args.sources
+        for writer, texts in writers(source, args)
+        for text in texts
+    ]
+    random.Random(args.seed).shuffle(lines)
+    args.folder.mkdir(parents=True, exist_ok=True)
+    (args.folder / "key.json").write_text(json.dumps(lines), "utf-8")
+    numbered = (f"{number} {' '.join(text.split())}\n" for number, (*_, text) in enumerate(lines))
+    (args.folder / "sheet.txt").write_text("".join(numbered), "utf-8")
+
+
+def tally(args: argparse.Namespace) -> None:
+    lines = json.loads((args.folder / "key.json").read_text("utf-8"))
+    rows = map(str.split, (args.folder / "labels.txt").read_text("utf-8").splitlines())
+    labels = {int(row[0]): int(row[1]) for row in rows if row}
+    groups = defaultdict(list)
+    for number, (corpus, writer, _) in enumerate(lines):
+        groups[corpus, writer].append(labels[number])
+    print_table(
+        ["Corpus", "Writer", "Phrases", "Fit", "Grammatical"],
+        (
+            [*names, len(found), *(f"{np.mean(np.array(found) >= least):.0%}" for least in (2, 1))]
+            for names, found in sorted(groups.items())
+        ),
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("step", choices=["sheet", "tally"])
+    parser.add_argument("folder", type=Path, metavar="FOLDER")
+    parser.add_argument("sources", nargs="*", default=["sample:sotu"], metavar="SOURCE")
+    parser.add_argument("--phrases", type=int, default=100, help="of write, for each corpus")
+    parser.add_argument("--controls", type=int, default=40, help="of each other writer")
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--short", action="store_true", help=f"also write {SHORT} words")
+    parser.add_argument("--peers", action="store_true", help="add markovify and real sentences")
+    parser.add_argument("--fitted", action="store_true", help="for small corpora")
+    args = parser.parse_args()
+    (sheet if args.step == "sheet" else tally)(args)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""Make the critic's weights from a folder of books, in about 40 minutes on one core.
+
+    python -m training BOOKS --labelled MORE_BOOKS
+
+Each file or subfolder of BOOKS is one book for the readers. The heads then learn from the labelled
+phrases whose books are, by name, in BOOKS or in a folder given with --labelled.
+"""
+
+import argparse
+from pathlib import Path
+
+import torch
+
+from corpora.errors import CorpusError
+from corpora.options import DEFAULT_SOURCE
+from phrasewright.writing.critic import HEADS
+from phrasewright.writing.weights import SHIPPED, save_weights
+from training.books import as_book, common_words, read_books
+from training.heads import as_examples, train_head
+from training.labels import LABELS, lessons, read_labels
+from training.readers import Readers, reader_arrays, train_readers
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        "python -m training", description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("books", type=Path, metavar="BOOKS")
+    parser.add_argument("--labelled", type=Path, action="append", default=[], metavar="FOLDER")
+    parser.add_argument("--labels", type=Path, default=LABELS, metavar="FILE")
+    parser.add_argument("--steps", type=int, default=11_000, help="batches for the readers")
+    parser.add_argument(
+        "--readers", type=Path, metavar="FILE", help="keep the readers here, or take them from here"
+    )
+    parser.add_argument("-o", "--output", type=Path, default=SHIPPED)
+    args = parser.parse_args()
+    try:
+        train(args)
+    except (CorpusError, OSError) as error:
+        parser.error(str(error))
+
+
+def train(args: argparse.Namespace) -> None:
+    torch.manual_seed(0)
+    torch.set_flush_denormal(True)
+    folders = [args.books, *args.labelled]
+    labelled: dict[str, str | Path] = {DEFAULT_SOURCE: DEFAULT_SOURCE}
+    labelled |= {path.name: path for folder in folders for path in folder.iterdir()}
+    labels = read_labels(args.labels)
+
+    if args.readers and args.readers.exists():
+        words, state = torch.load(args.readers)
+        readers = Readers(len(words))
+        readers.load_state_dict(state)
+    else:
+        corpora = read_books(args.books)
+        words = common_words(corpora)
+        readers = Readers(len(words))
+        books = [as_book(corpus, words) for corpus in corpora]
+        train_readers(readers, books, args.steps, _report)
+        if args.readers:
+            torch.save((words, readers.state_dict()), args.readers)
+
+    weights = reader_arrays(readers)
+    examples = as_examples(list(lessons(labels, labelled, words, weights)))
+    print(f"{len(examples.labels):,} of the {len(labels):,} labelled phrases are in these books")
+    for name, parts in HEADS.items():
+        weights |= train_head(name, parts, examples)
+    save_weights(args.output, words, weights)
+    print(f"Saved {args.output}")
+
+
+def _report(step: int, losses: torch.Tensor) -> None:
+    print(f"Step {step:,}: losses", *(f"{loss:.3f}" for loss in losses.tolist()), flush=True)
+
+
+if __name__ == "__main__":
+    main()
