@@ -13,7 +13,6 @@ from phrasewright.cli.flags import SOURCES_HELP, model_flags, open_model
 from phrasewright.errors import BadInput
 from phrasewright.service.listening import Listener
 
-_ORIGIN = re.compile(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+")
 _PREFIX = re.compile(r"(?!/(v1|page|docs|health)(/|$))(/[\w.~-]+)*", re.ASCII)
 
 
@@ -77,19 +76,18 @@ def serve(
       phrasewright serve moby-dick.txt --port 8080
       PHRASEWRIGHT_API_KEY=secret phrasewright serve --host 0.0.0.0 --workers 4
     """
-    from phrasewright.service.guard import Access, check_key
+    from phrasewright.service.guard import Access
 
-    check_key(api_key)
-    origins, prefix = tuple(map(_origin, cors)), _prefix(root_path)
+    names = [host, *(name.partition(":")[0] for name in allow_host)]
+    names += [socket.gethostname()] if no_auth else []
+    access = Access(api_key, tuple(name.lower() for name in names), cors)
+    prefix = _prefix(root_path)
     listener = Listener(host, port, may_be_public=no_auth or api_key is not None)
     model = open_model(flags)
     console.progress("Warming up")
     from phrasewright.service.app import default_record
     from phrasewright.service.running import Setup, run
 
-    names = [host, *(name.partition(":")[0] for name in allow_host)]
-    names += [socket.gethostname()] if no_auth else []
-    access = Access(api_key, tuple(name.lower() for name in names), origins)
     default = default_record(model, [*map(_shown, flags["sources"] or [DEFAULT_SOURCE])])
 
     def ready() -> None:
@@ -99,17 +97,6 @@ def serve(
         click.echo(f"Phrasewright is at {listener.url} (Ctrl-C stops it)")
 
     run(model, Setup(default, access, access_log, prefix), listener, workers, ready)
-
-
-def _origin(given: str) -> str:
-    origin = given.lower().removesuffix("/")
-    if not _ORIGIN.fullmatch(origin):
-        raise BadInput(
-            f"--cors {given} is not an origin. Write a scheme and a host, such as "
-            "https://example.org or http://localhost:3000, or * for every site.",
-            "cors",
-        )
-    return origin
 
 
 def _prefix(given: str) -> str:

@@ -21,7 +21,7 @@ from phrasewright.service import (
     tune_routes,
 )
 from phrasewright.service.failures import notes_of
-from phrasewright.service.guard import Access, admit, check_key
+from phrasewright.service.guard import Access, admit
 from phrasewright.service.limits import Limits
 from phrasewright.service.openapi import HEADERS, Documented
 from phrasewright.service.replies import handle_failures
@@ -75,10 +75,9 @@ def create_app(model: Model, api_key: str | None = None, *, cors: Sequence[str] 
     >>> site = FastAPI()
     >>> site.mount("/phrases", create_app(Model.build(), api_key="secret"))
     """
-    check_key(api_key)
+    access = Access(api_key, None, cors)
     warm(model)
-    state = State(model, default_record(model), home(), Limits())
-    return assemble(state, Access(api_key, None, (cors,) if isinstance(cors, str) else (*cors,)))
+    return assemble(State(model, default_record(model), home(), Limits()), access)
 
 
 def default_record(model: Model, names: Sequence[str] = ()) -> ModelRecord:

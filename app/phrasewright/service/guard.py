@@ -3,6 +3,7 @@
 import ipaddress
 import re
 import secrets
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from urllib.parse import urlsplit
@@ -13,18 +14,26 @@ from phrasewright.errors import BadInput
 from phrasewright.service.failures import Refusal
 
 
-@dataclass(frozen=True)
+@dataclass
 class Access:
     """`hosts` are the server's own names, or None for any. `origins` are sites that may call it."""
 
     key: str | None = None
     hosts: tuple[str, ...] | None = ()
-    origins: tuple[str, ...] = ()
+    origins: Sequence[str] = ()
 
-
-def check_key(key: str | None) -> None:
-    if key is not None and not re.fullmatch("[!-~]+", key):
-        raise BadInput("The API key must be ASCII without spaces, and not empty.", "api_key")
+    def __post_init__(self) -> None:
+        if self.key is not None and not re.fullmatch("[!-~]+", self.key):
+            raise BadInput("The API key must be ASCII without spaces, and not empty.", "api_key")
+        given = [self.origins] if isinstance(self.origins, str) else self.origins
+        self.origins = [origin.lower().removesuffix("/") for origin in given]
+        for origin in self.origins:
+            if not re.fullmatch(r"\*|[a-z][a-z0-9+.-]*://[^/\s*]+", origin):
+                raise BadInput(
+                    f"--cors {origin} is not an origin. Write a scheme and a host, such as "
+                    "https://example.org or http://localhost:3000, or * for every site.",
+                    "cors",
+                )
 
 
 async def admit(http: Request) -> None:

@@ -21,7 +21,7 @@ from phrasewright.service import schemas
 from phrasewright.service.failures import notes_of
 from phrasewright.service.lanes import LIGHT, MEDIUM
 from phrasewright.service.openapi import HEADERS, examples, gives
-from phrasewright.service.replies import BYTES, JSON, MUSIC, NDJSON, TEXT, download, reply
+from phrasewright.service.replies import BYTES, JSON, MUSIC, NDJSON, TEXT, download, label, reply
 from phrasewright.service.routing import api_router
 from phrasewright.service.schemas import Format
 from phrasewright.service.state import Ask, state_of
@@ -118,12 +118,9 @@ async def _draw(ask: Ask, asked: request.Request, format: Format, pieces: bool) 
             rows = [row for batch in _batches(drawn, pieces) for row in batch]
             return reply({"phrases": rows, "seed": drawn.seed, "notes": notes_of(drawn.notes)})
         if format == "jsonl":
-            response: Response = Lines(
-                ask.state, map(_lines, _batches(drawn, pieces)), drawn.independent
-            )
-            response.headers["Content-Type"] = (
-                TEXT if ask.http.headers.get("accept") == TEXT else NDJSON
-            )
+            lines = map(_lines, _batches(drawn, pieces))
+            response: Response = Lines(ask.state, lines, drawn.independent)
+            response.headers["Content-Type"] = label(ask.http, NDJSON, TEXT)
         else:
             with as_bad_input("n"):
                 content = b"".join(output.encode(drawn.distribution, drawn.draws(), format))

@@ -30,9 +30,11 @@ def reply(value: object, status: int = 200, headers: Mapping[str, str] | None = 
 
 def download(http: Request, content: bytes, format: Format) -> Response:
     name = {"Content-Disposition": f'attachment; filename="melodies{SUFFIXES[format]}"'}
-    return Response(
-        content, 200, name, BYTES if http.headers.get("accept") == BYTES else MUSIC[format]
-    )
+    return Response(content, 200, name, label(http, MUSIC[format], BYTES))
+
+
+def label(http: Request, exact: str, general: str) -> str:
+    return general if http.headers.get("accept") == general else exact
 
 
 def failure_reply(http: Request, failure: Exception) -> Response:

@@ -130,7 +130,8 @@ class _FormParser(MultiPartParser):
 async def _read_form(http: Request, options: type[Options]) -> Options:
     limits = state_of(http).limits
     most, files = limits.upload_bytes, limits.upload_files
-    parser = _FormParser(http.headers, _chunks(http, most), max_files=files, max_part_size=most)
+    parser = _FormParser(http.headers, _chunks(http, most), max_files=files)
+    parser.max_part_size = most
     try:
         form = await parser.parse()
     except BadInput:

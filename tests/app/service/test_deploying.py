@@ -60,7 +60,7 @@ def test_a_mounted_app_works_and_every_route_wants_its_key(model, refusal, tmp_p
 
 
 def test_an_app_without_a_key_answers_to_any_name_but_not_to_other_sites(model):
-    client = TestClient(create_app(model, cors=["https://friend.test"]), "http://mine.test")
+    client = TestClient(create_app(model, cors=["https://Friend.test/"]), "http://mine.test")
     for origin, status in ("http://mine.test", 200), ("https://friend.test", 200), ("null", 403):
         assert client.get("/v1/models", headers={"Origin": origin}).status_code == status
     with pytest.raises(BadInput, match="not empty"):
