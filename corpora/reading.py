@@ -94,7 +94,7 @@ def _read_rows(
     if kind == "tokens":
         context.speakers.check(every=not earlier)
     if files and len(builder.sources) == before:
-        raise nothing_read(report)
+        raise nothing_read(report, files[0].found)
     return builder.finish(report.notes())
 
 
@@ -145,7 +145,7 @@ def _read_texts(
     if speakers.heard or len(builder.sources) > before:
         speakers.check(every=not earlier)
     if files and len(builder.sources) == before:
-        raise nothing_read(report)
+        raise nothing_read(report, files[0].found)
     for name in builder.sources[before:] if speakers.wanted else ():
         if name not in speakers.files:
             report.remark("No speakers are named in {}, so all of that was kept.", name)

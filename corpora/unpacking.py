@@ -32,9 +32,11 @@ def skippable(file: File, report: Report) -> Iterator[None]:
         report.failures.append(str(error))
 
 
-def nothing_read(report: Report) -> CorpusError:
+def nothing_read(report: Report, found: bool = True) -> CorpusError:
     if not report.failures:
         return CorpusError(next(iter(report.silent), "The export has no public messages."))
+    if len(report.failures) == 1 and not found:
+        return CorpusError(report.failures[0])
     others = len(report.failures) - 1
     more = f" ({others:,} more failed too.)" if others else ""
     return CorpusError(f"No file could be read. {report.failures[0]}{more}")

@@ -121,8 +121,7 @@ def clean_running(
         _drop_headings(sheet, [(at, at + len(line)) for at, line in labels if is_label(line)])
         style = Style(DOCUMENT, DOCUMENT) if chars else Style(LINE, LINE)
     else:
-        casual = plain and lines.are_remarks()
-        _drop_headings(sheet, list(_headings(sheet, wrapped, lines.shouting, casual, speeches)))
+        _drop_headings(sheet, list(_headings(sheet, wrapped, lines, plain, speeches)))
         if wrapped:
             sheet.drop(OWN_LINE, "heading")
             style = Style(VERSE if lines.are_verse() else "")
@@ -149,12 +148,12 @@ def _without_html(name: str, body: str, report: Report) -> str:
 
 
 def _headings(
-    sheet: Sheet, wrapped: bool, shouting: bool, casual: bool, speeches: list[Speech]
+    sheet: Sheet, wrapped: bool, lines: Lines, plain: bool, speeches: list[Speech]
 ) -> Iterator[Span]:
     """Headings that are a paragraph, and those that begin one. Drops tables of contents."""
     space = re.compile(r"\s*")
     spoken = {found.end() for s in speeches if (found := space.match(sheet.text, s.end))}
-    contents = []
+    contents, shouting = [], lines.shouting
     for at, paragraph in sheet.paragraphs(wrapped):
         if at in spoken:
             continue
@@ -171,7 +170,8 @@ def _headings(
         elif len(paragraph) <= MAX_HEADING:
             end = at + len(paragraph)
             # What a page's foot cut off from the rest of its sentence may look like a title.
-            unsure = casual or (not paragraph.isupper() and _RUNS_ON.match(sheet.text, end))
+            cut_off = not paragraph.isupper() and _RUNS_ON.match(sheet.text, end)
+            unsure = cut_off or (plain and not lines.may_head(paragraph))
             if is_numbered(paragraph) if unsure else is_heading(paragraph, shouting):
                 yield at, end
     sheet.drop_spans(contents, "contents list")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import cached_property
 from itertools import pairwise
 from statistics import fmean, median, pstdev
 
@@ -13,6 +14,7 @@ _LONGEST_POST = 600
 _STOP = re.compile(rf"[{STOPS}](?![a-z\d])")
 _SOCIAL = re.compile(r"(?<!\S)(?:[@#][^\W\d]|[:;]-?[()DP]|<3)|https?://|[\U0001f300-\U0001faff]")
 _NEXT_SENTENCE = re.compile(r"[a-z][.!?][\"”’]? +[\"“‘]?[A-Z]")
+_SMALL_WORD = re.compile(r" [a-z]+$")  # a title's last word has a capital
 _CLOSING = STOPS + PAUSES + DASHES + "\"'”’»]"
 
 
@@ -23,7 +25,9 @@ class Lines:
         self._lines = [line for line in map(str.strip, re.split("[\n\u2028]", sample)) if line]
         lengths = sorted(map(len, self._lines)) or [0]
         self._width = lengths[len(lengths) * 9 // 10]
-        self._blocks = len(re.findall(r"\n\s*\n", sample.strip())) + 1
+        blocks = len(re.findall(r"\n\s*\n", sample.strip())) + 1
+        # Every line is set off alike: there are no stanzas, and no paragraphs of several lines.
+        self._apart = blocks >= 0.85 * len(self) or blocks <= 1 + len(self) // 20
 
     def __len__(self) -> int:
         return len(self._lines)
@@ -35,23 +39,30 @@ class Lines:
     def are_posts(self) -> bool:
         """Whether each line is a message of its own. Lyrics have stanzas, or an even length."""
         lines = self._lines
-        apart = self._blocks >= 0.8 * len(lines) or self._blocks <= 1 + len(lines) // 20
-        if len(lines) < 4 or not apart or self._width > _LONGEST_POST:
+        if len(lines) < 4 or not self._apart or self._width > _LONGEST_POST:
             return False
         words, social = median(len(line.split()) for line in lines), self._share(_SOCIAL.search)
+        social *= social * len(lines) > 1.5  # one line shows nothing
         runs_on = self._share(lambda line: line[0].islower() and _NEXT_SENTENCE.search(line))
-        if words < 2 or runs_on > 0.15 or (self._are_filled() and social < 0.5):
+        if words < 2 or (runs_on > 0.15 and social < 0.15) or (self._are_filled() and social < 0.5):
             return False
         lengths = list(map(len, lines))
-        if social >= 0.2 or pstdev(lengths) < (0.35 if words <= 8 else 0.2) * fmean(lengths):
-            return social >= 0.2
+        if social >= 0.15 or pstdev(lengths) < (0.35 if words <= 8 else 0.2) * fmean(lengths):
+            return social >= 0.15
         bare = self._share(lambda line: line[-1] not in _CLOSING and not is_numbered(line))
-        return bare >= 0.6 or (bare >= 0.25 and self._share(_is_informal) >= 0.1)
+        return bare >= 0.6 or (bare >= 0.25 and self._casual)
 
-    def are_remarks(self) -> bool:
-        """Whether these are short and casual paragraphs, among which a short one is no heading."""
-        single = self._blocks >= 0.9 * len(self) and self._width <= _LONGEST_POST // 2
-        return single and len(self) >= 4 and self._share(_is_informal) >= 0.1
+    def may_head(self, paragraph: str) -> bool:
+        """Among short remarks, a heading needs its capitals. Among casual ones there are none."""
+        return not self._remarks or (not self._casual and not _SMALL_WORD.search(paragraph))
+
+    @cached_property
+    def _remarks(self) -> bool:
+        return len(self) >= 4 and self._apart and self._width <= _LONGEST_POST // 2
+
+    @cached_property
+    def _casual(self) -> bool:
+        return self._share(_is_informal) >= 0.1
 
     def are_listed(self) -> bool:
         """Whether lines stand in for stops, as in lyrics, names and chat."""

@@ -10,6 +10,7 @@ from corpora.text.asides import Sheet, Span
 from corpora.text.gaps import DOCUMENT, PARAGRAPH
 from corpora.text.headings import is_numbered
 from corpora.text.speakers import Speakers, name_key
+from corpora.text.words import has_words
 
 _SPACE = r"[^\S\n]*+"
 _WORD = r"[^\W\d_a-zß-ÿа-я][^\W_]*+(?:['’-][^\W_]++)*+"
@@ -23,8 +24,8 @@ _LABEL = re.compile(
 _NOBODY = re.compile(
     "yes|no|oh|ah|well|why|what|now|ok(ay)?|sure|right|good|thanks|thankyou|hello|hi|sorry|please"
     "|lol|yeah|wow|nope|never|note|n?b|p+s|update|edit|re|subject|date|from|to|time|title|https?"
-    "|example|warning|tip|reminder|breaking|mrs?|dr|st|oui|non|ja|nein|да|нет|scene|act|curtain"
-    "|exit.*|exeunt.*|enter.*|(the)?end|int|ext|cutto|fade(in|out)|chorus\\d|verse\\d?|bridge"
+    "|example|warning|tip|reminder|breaking|mrs?|dr|st|oui|non|ja|nein|да|нет|scene|act(drop)?"
+    "|curtain|tableau|exit.*|exeunt.*|enter.*|(the)?end|int|ext|cutto|fade(in|out)|chorus\\d|verse\\d?|bridge"
 )
 _DIRECTION = re.compile(
     r"[_*]*(?:(?:Re-e|E)nter [A-Za-z]|Exit\b|Exeunt\b|(?:THE )?CURTAIN\b|Curtain\.?$|TABLEAU\b)"
@@ -52,6 +53,10 @@ def read_play(name: str, sheet: Sheet, wrapped: bool, posts: bool, asked: bool) 
     """
     found = list(_labels(sheet.text))
     turns = Counter(name_key(label.speaker) for label in found)
+    spaced = [sheet.text[max(label.start - 1, 0)].isspace() for label in found]
+    if 2 * sum(spaced) > len(found):  # then a stray name within a paragraph is spoken
+        pairs = zip(found, spaced, strict=True)
+        found = [label for label, apart in pairs if apart or turns[name_key(label.speaker)] > 1]
     cast = [label for label in found if asked or turns[name_key(label.speaker)] > 1]
     if not cast or len(turns) < 2 or len(found) < 3 - asked:
         return []
@@ -78,7 +83,11 @@ def keep_parts(name: str, sheet: Sheet, speeches: list[Speech], speakers: Speake
     """Erase what others say. Speeches that it parted become separate documents."""
     bounds = [speech.start for speech in speeches] + [len(sheet.text)]
     spans = zip(speeches, pairwise(bounds), strict=True)
-    others = [span for speech, span in spans if not speakers.keeps((speech.speaker,))]
+    others = [
+        (start, end)
+        for speech, (start, end) in spans
+        if not (has_words(sheet.text[start:end]) and speakers.keeps((speech.speaker,)))
+    ]
     if len(others) == len(speeches):
         raise speakers.absent_from(name)
     sheet.erase([(0, bounds[0]), *others], DOCUMENT)

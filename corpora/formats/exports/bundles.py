@@ -19,7 +19,7 @@ from corpora.sources.gathering import X_POSTS, File
 Members = dict[str, File]  # by their paths from the export's own folder
 
 _SLACK_DAY = re.compile(r"([^/]+)/\d{4}-\d\d-\d\d\.json")
-_DISCORD_MESSAGES = re.compile(r"([^/]+/c?\d+/)messages\.(?:json|csv)")
+_DISCORD_MESSAGES = re.compile(r"((?:[^/]+/)?c?\d+/)messages\.(?:json|csv)")
 _TELEGRAM_EXTRAS = re.compile(
     r"export_results\.html|(?:chats/chat_\d+/)?(?:css|js|images|lists|photos|files|stickers"
     r"|contacts|profile_pictures|video_files|voice_messages|round_video_messages)/.*"
@@ -37,7 +37,7 @@ def without_extras(files: list[File], context: Context) -> list[File]:
                 if paths := list(extras(inside, context)):
                     unread.update(root + path for path in paths)
                     note = f"{{}} holds {what}, of which only the messages were read."
-                    context.report.remark(note, root.rstrip("/"))
+                    context.report.remark(note, root.rstrip("/") or "data")
     return [file for file in files if not (file.found and file.name in unread)]
 
 
@@ -85,7 +85,8 @@ def _slack(members: Members, context: Context) -> Iterator[str]:
 def _discord(members: Members, context: Context) -> Iterator[str]:
     for path in members:
         if not (messages := _DISCORD_MESSAGES.fullmatch(path)):
-            yield path
+            if re.fullmatch(r"README\.txt|index\.json|.*/.*\.json", path):
+                yield path
         elif get(_value(members.get(messages[1] + "channel.json")), "type") in (
             1,
             3,
@@ -118,7 +119,7 @@ _BUNDLES: list[tuple[str, re.Pattern[str], Callable[[Members, Context], Iterator
     ("an X archive", re.compile(r"(.*/|)data/(?:tweets?|js/tweets/[\d_]+)\.js"), _x),
     ("a Mastodon export", re.compile(r"(.*/)outbox\.json"), _mastodon),
     ("a Slack export", re.compile(r"(.*/)(?:channels|users)\.json"), _slack),
-    ("a Discord package", re.compile(r"(.*/|)[^/]+/c?\d+/channel\.json"), _discord),
+    ("a Discord package", re.compile(r"([^/]+/(?:.*/)??)(?:[^/]+/)?c?\d+/channel\.json"), _discord),
     ("a Telegram export", re.compile(r"(.*/)(?:result\.json|messages\.html)"), _telegram),
     ("a WhatsApp chat", re.compile(r"(.*/)(?:_chat|[^/]*WhatsApp[^/]*)\.txt"), _whatsapp),
 ]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, pairwise
+from itertools import chain, islice, pairwise
 from typing import Any
 
 from corpora.errors import CorpusError
@@ -32,10 +32,10 @@ _NOTICE = re.compile(
     r"|Pinned a message|Joined the server)\.|Changed the channel name: .*"
 )
 _HEADER = re.compile(
-    r"\n\n\[(?=[^\]\n]*\d[:.]\d\d)[^\]\n]{6,40}\] (.{1,80}?)(?: \(pinned\))?(?=\n)"
+    r"\n *\n\[(?=[^\]\n]*\d[:.]\d\d)[^\]\n]{6,40}\] (.{1,80}?)(?: \(pinned\))? *(?=\n)"
 )
 _EXTRAS = re.compile(
-    r"\n(?:\{(?:Attachments|Embed|Stickers|Reactions|Forwarded Message)\}\n|={20,}\nExported )"
+    r"\n(?:\{(?:Attachments|Embed|Stickers|Reactions|Forwarded Message)\} *\n|={20,} *\nExported )"
 )
 _ROLES: dict[str, Role] = {
     "chatlog__system-notification-content": "system",
@@ -82,17 +82,16 @@ def _message(record: dict[str, Any], context: Context) -> Message:
 
 
 def read_csv(name: str, text: str, context: Context) -> Text:
-    rows = csv_rows(name, text)
-    header = [label.strip().removesuffix("s") for label in next(rows)]
-    if "Content" not in header:
+    rows, above = csv_rows(name, text), []
+    for row in islice(rows, 8):
+        above.append(Message(""))
+        if "content" in (header := [label.strip().lower().removesuffix("s") for label in row]):
+            break
+    else:
         raise CorpusError(f"{name} has a damaged header. Export it again.")
-    at = header.index("Content")
-    sender = header.index("Author") if "Author" in header else None
-    messages = (
-        _plain(row[at], "" if sender is None else row[sender]) if at < len(row) else Message("")
-        for row in rows
-    )
-    return read_messages(name, _WHAT, chain([Message("")], messages), context)
+    cells = (dict(zip(header, row, strict=False)) for row in rows)
+    messages = (_plain(row.get("content", ""), row.get("author", "")) for row in cells)
+    return read_messages(name, _WHAT, chain(above, messages), context)
 
 
 def read_plain(name: str, text: str, context: Context) -> Text:

@@ -1,5 +1,6 @@
 """Mailboxes and single mails, without what they quote and without signatures."""
 
+import codecs
 import re
 from collections.abc import Iterator
 from email import message_from_bytes
@@ -13,14 +14,15 @@ from corpora.formats.context import Context
 from corpora.formats.exports.messages import BOT, Message, names_of, read_messages
 from corpora.formats.html import html_paragraphs
 from corpora.report import Report
+from corpora.sources.encodings import decode
 from corpora.text.asides import without_asides
 from corpora.text.layout import Text
 
 _POSTMARK = re.compile(rb"\nFrom \S[^\n]*\d:\d\d[^\n]*\n(?=[!-9;-~]+:)")
-_WROTE = r"(?:wrote|writes|schrieb[^\n:]*|a écrit|escribió|ha scritto|schreef[^\n:]*|пишет) ?:"
+_WROTE = r"(?:wrote|writes|a écrit|escribió|ha scritto|пишет|(?:schrieb|schreef)[^\n:]{0,99}) ?:"
 _ATTRIBUTION = re.compile(
-    rf"^(?:(?:On|Am|Le|El|Il|Op) [^\n]*\d[^\n]*\n)?[^\n>][^\n]*{_WROTE}[ \t]*$"
-    r"|^[^\n]*<[^\s@<>]+@[^\s@<>]+>[^\n]*:[ \t]*$",
+    r"^(?=[^\n]{1,250}$)(?:(?:(?:On|Am|Le|El|Il|Op) (?=[^\n]*\d)[^\n]*+\n)?"
+    rf"(?!>)[^\n]{{0,250}}{_WROTE}|[^\n]*<[^\s@<>]+@[^\s@<>]+>[^\n]*:)[ \t]*$",
     re.MULTILINE,
 )
 # All that follows one of these is a signature, or an earlier mail that is not marked line by line.
@@ -35,6 +37,8 @@ _QUOTED_HTML = re.compile(r"<blockquote|<div[^<>]*(?:gmail_quote|gmail_signature
 
 
 def read_mailbox(name: str, data: bytes, context: Context) -> Text:
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or b"\n" not in data:
+        data = decode(name, data, None, context.report).encode()  # an editor has saved it
     return read_messages(name, "mail", _messages(data, context), context)
 
 
@@ -78,7 +82,7 @@ def _body(mail: Mail, context: Context) -> str:
         text = "\n\n".join(html_paragraphs(own, Report())).replace("\u2028", "\n")
         text = text if context.draft else without_asides(text)
     # A mailbox escapes a line that begins with "From".
-    return text.replace("\r\n", "\n").replace("\n>From ", "\nFrom ")
+    return text.replace("\r\n", "\n").replace("\n>From ", "\nFrom ").replace("\xa0", " ")
 
 
 def _own_parts(mail: Mail) -> Iterator[Mail]:

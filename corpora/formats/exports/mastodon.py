@@ -2,6 +2,7 @@
 
 import html
 import re
+from itertools import islice
 from typing import Any
 
 from corpora.formats.context import Context
@@ -28,7 +29,7 @@ def from_json(name: str, value: Any, context: Context) -> Text | None:
     first = first_record(listed)
     if first.get("type") in ("Create", "Announce") and "object" in first:
         messages = map(_activity, records(listed))
-    elif {"content", "visibility"} <= first.keys():
+    elif any(_is_status(record) for record in islice(records(listed), 5)):
         messages = map(_status, records(listed))
     else:
         return None
@@ -44,6 +45,11 @@ def _activity(activity: dict[str, Any]) -> Message:
     unsaid = REPOST if activity.get("type") != "Create" else "" if public else PRIVATE
     sender = string(activity, "actor").rpartition("/")[2]
     return Message(_plain(string(post, "content")), names_of(sender), unsaid)
+
+
+def _is_status(record: dict[str, Any]) -> bool:
+    known = record.get("visibility") in ("public", "unlisted", "private", "direct")
+    return known and "content" in record
 
 
 def _status(status: dict[str, Any]) -> Message:

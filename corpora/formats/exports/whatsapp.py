@@ -11,7 +11,7 @@ from corpora.text.layout import Text
 
 _MARK = "\u200e"  # an iPhone puts this before all that the app wrote itself
 _STAMP = re.compile(rf"\n{WHATSAPP_STAMP}")
-_SENDER = re.compile(r"([^:\n\"“„«]{1,60}):(?: |(?=\n)|$)")
+_SENDER = re.compile(r"([^:\n\"“„«]{1,60}):(?=\s|$)")
 _DIRECTION_MARKS = re.compile("[\u200e\u200f\u202a-\u202e\u2066-\u2069]")
 _MENTION = re.compile("@\u2068([^\u2068\u2069\n]{1,60})\u2069")
 ATTACHMENT = re.compile(
@@ -62,6 +62,7 @@ def _said(body: str, attached: bool) -> str:
         body = body.partition(_MARK)[0]
         body = "" if " • " in body or re.fullmatch(r".*\.\w{3,4}\s*", body) else body  # a document
     first, _, rest = body.partition("\n")
+    first = first.rstrip()
     if first.endswith((">", ")")) and (_TAG.fullmatch(first) or ATTACHMENT.fullmatch(first)):
         body = rest
     if body.endswith(">"):

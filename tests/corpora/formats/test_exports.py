@@ -136,6 +136,7 @@ From: Bo <bo@example.org>\n\nOn Wed, 1 May 2024 at 10:00, Ana Kemp\n<ana@example
 CHATS = {
     "discord.json": json.dumps(DISCORD_JSON),
     "discord.csv": DISCORD_CSV,
+    "discord-resaved.csv": "sep=;\n" + DISCORD_CSV.replace(",", ";").replace("Content", "CONTENT"),
     "discord.txt": DISCORD_TEXT,
     "discord.html": DISCORD_PAGE,
     "telegram.json": json.dumps(TELEGRAM_CHAT),

@@ -173,3 +173,9 @@ def test_each_of_a_list_of_posts_is_a_document(separator):
 )
 def test_lyrics_and_wrapped_text_are_one_document(text):
     assert len(documents(read("a.txt", text))) == 1
+
+
+def test_among_well_written_posts_a_short_one_is_no_heading():
+    posts = [STORY, "See you soon", STORY, "No way", "It rained.", "It stopped."]
+    assert text_of("\n\n".join(["The Lighthouse", *posts])).count("No way") == 1
+    assert text_of("\n".join(["The Lighthouse", *posts])).startswith(f"{STORY} See you soon")
