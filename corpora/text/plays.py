@@ -52,6 +52,9 @@ def read_play(name: str, sheet: Sheet, wrapped: bool, posts: bool, asked: bool) 
     If speakers were `asked` for, each need speak only once.
     """
     found = list(_labels(sheet.text))
+    lines = sum(1 for _ in sheet.paragraphs(False)) if found else 0
+    if 2 * len(found) < lines:  # only a chat's log has names in lower case; a manual has terms
+        found = [label for label in found if not label.speaker[0].islower()]
     turns = Counter(name_key(label.speaker) for label in found)
     spaced = [sheet.text[max(label.start - 1, 0)].isspace() for label in found]
     if 2 * sum(spaced) > len(found):  # then a stray name within a paragraph is spoken
@@ -60,7 +63,6 @@ def read_play(name: str, sheet: Sheet, wrapped: bool, posts: bool, asked: bool) 
     cast = [label for label in found if asked or turns[name_key(label.speaker)] > 1]
     if not cast or len(turns) < 2 or len(found) < 3 - asked:
         return []
-    lines = sum(1 for _ in sheet.paragraphs(False))
     parts = sum(1 for _ in sheet.paragraphs(wrapped and not posts))
     if 2 * len(cast) < max(len(found), parts, lines / _LINES_A_SPEECH):
         # A novel may still have a scene written as a play, and a speech its interruptions.

@@ -179,3 +179,11 @@ def test_among_well_written_posts_a_short_one_is_no_heading():
     posts = [STORY, "See you soon", STORY, "No way", "It rained.", "It stopped."]
     assert text_of("\n\n".join(["The Lighthouse", *posts])).count("No way") == 1
     assert text_of("\n".join(["The Lighthouse", *posts])).startswith(f"{STORY} See you soon")
+
+
+def test_a_log_has_speakers_in_lower_case_and_a_manual_has_not():
+    assert (
+        text_of("ana: Are you in?\n<bo> Yes, I am.\nana: Good.") == "Are you in? Yes, I am. Good."
+    )
+    entry = "name: what it is called (in full).\nsize: how large it is.\n" + f"{BEFORE}\n" * 2
+    assert not read("a.txt", entry * 3).notes
