@@ -64,7 +64,8 @@ class Model:
     ) -> Self:
         """Build from files, folders, samples or a saved model; by default from the text sample.
 
-        The settings are `length`, `ngram`, `max_copy`, `form`, `kind`, `encoding` and `column`.
+        A saved model among other sources grows by them. The settings are `length`, `ngram`,
+        `max_copy`, `form`, `kind`, `encoding`, `column`, `track`, `speaker` and `keep_mentions`.
         `progress` is told of each stage.
         """
         one = isinstance(sources, str | bytes | os.PathLike | Upload | Sequences)
