@@ -85,7 +85,8 @@ def drop_furniture(sheet: Sheet) -> None:
     numbers = [found.span() for found in _NUMBER_LINE.finditer(sheet.text)]
     if numbers and 2 * len(numbers) <= len(_LINE.findall(sheet.text)):
         sheet.drop_spans(numbers, "page or section number")
-    sheet.drop(_VERSE_NUMBER, "line number")
+    if "0\n" in sheet.text or "5\n" in sheet.text:
+        sheet.drop(_VERSE_NUMBER, "line number")
     sheet.drop(_IMAGE, "image label")
 
 

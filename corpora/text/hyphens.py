@@ -18,6 +18,7 @@ _BROKEN_IN_LINE = re.compile(_BREAK.replace("SPACE", r"[^\S\n]"))
 _HEAD = re.compile(rf"(?<!\S)\S*?(?P<head>{HALF})$")
 _LONGEST = 60  # characters before a hyphen that are looked at
 _EVIDENCE = 3_000_000  # characters of a file from which its words are taken
+_FEW = 5  # breaks, whose words are sooner searched for than all words are gathered
 _SHORT_FILE = 20_000
 _PUNCTUATION = ".,;:!?\"'“”‘’«»()[]_*—"
 _PREFIX = re.compile("un|in|im|re|de|dis|mis|con|com|pre|pro|per|sub|en|be|for|inter")
@@ -46,8 +47,7 @@ def mend_hyphens(sheet: Sheet, across_lines: bool) -> None:
     breaks = list(_breaks(text, across_lines))
     if not breaks:
         return
-    unbroken = _BROKEN.sub("\0", text[:_EVIDENCE]).lower().replace("--", " ").replace("—", " ")
-    words = {word.strip(_PUNCTUATION) for word in set(unbroken.split())}
+    words = _words_of(text, breaks)
     shown = [_shown(found, words) for found in breaks]
     # Some files are wrapped at the hyphens that words have anyway, and at no others.
     typeset = shown.count(True) + 2 >= shown.count(False)
@@ -80,6 +80,19 @@ def mend_hyphens(sheet: Sheet, across_lines: bool) -> None:
         if joins:
             sheet.report.counts["words joined across a hyphen at a line's end"] += 1
     sheet.write(patches)
+
+
+def _words_of(text: str, breaks: list[Break]) -> set[str]:
+    """The words that the file has whole, or at least those that bear on its few breaks."""
+    edges = [0, *(edge for one in breaks for edge in (one.start, one.end)), len(text)]
+    parts = (text[a:b] for a, b in zip(edges[::2], edges[1::2], strict=True) if a < _EVIDENCE)
+    unbroken = " ".join(parts)[:_EVIDENCE].lower()
+    if len(breaks) <= _FEW:
+        halves = [(one.head.lower(), one.tail.lower()) for one in breaks]
+        sought = {word for a, b in halves for word in (a, b, a + b, f"{a}-{b}")}
+        return {w for w in sought if re.search(rf"{w}(?<![\w-]{w})(?!\w|-\w)", unbroken)}
+    unbroken = unbroken.replace("--", " ").replace("—", " ")
+    return {word.strip(_PUNCTUATION) for word in set(unbroken.split())}
 
 
 def _shown(found: Break, words: set[str]) -> bool | None:

@@ -68,7 +68,7 @@ def clean_inline(sheet: Sheet, layout: Layout, chars: bool, keep_mentions: bool)
     if posts:
         sheet.drop(_ATTACHED_EMOTICON, "emoticon")
         sheet.drop(_PHONE, "phone number")
-    if not sheet.text.isascii():
+    if any(digit in sheet.text for digit in "¹²³⁰⁴⁵⁶⁷⁸⁹"):
         sheet.drop(_RAISED, "note mark")
     sheet.drop(_PAGE_MARK, "note mark")
     sheet.drop(_CUE, "bracketed note")

@@ -22,7 +22,9 @@ class Lines:
     def __init__(self, text: str) -> None:
         start = max(len(text) - _SAMPLE, 0) // 2
         self._sample = sample = text[start : start + _SAMPLE]
-        self._lines = [line for line in map(str.strip, re.split("[\n\u2028]", sample)) if line]
+        self._lines = [
+            line for line in map(str.strip, sample.replace("\u2028", "\n").split("\n")) if line
+        ]
         lengths = sorted(map(len, self._lines)) or [0]
         self._width = lengths[len(lengths) * 9 // 10]
         blocks = len(re.findall(r"\n\s*\n", sample.strip())) + 1

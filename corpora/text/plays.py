@@ -34,6 +34,7 @@ _SCENE = re.compile(
     r"[_*]*(?:(?:\w+ )?(?:ACT|SCENE|SCÈNE|ACTE)\b|(?:Act|Scene)(?: [\dIVX]+\b|[.:]))"
 )
 _SLUG = re.compile(r"\n[^\S\n]*(?:INT|EXT)\. ")
+_FILLED_LINE = re.compile(rf"\n(?={_SPACE}\S)")
 _PARENTHESES = re.compile(r"\([^()]{1,600}\)")
 _LINES_A_SPEECH = 12  # at most, on average
 _FRONT = 0.2  # the share of a play that its cast and setting may take
@@ -52,7 +53,7 @@ def read_play(name: str, sheet: Sheet, wrapped: bool, posts: bool, asked: bool) 
     If speakers were `asked` for, each need speak only once.
     """
     found = list(_labels(sheet.text))
-    lines = sum(1 for _ in sheet.paragraphs(False)) if found else 0
+    lines = len(_FILLED_LINE.findall(sheet.text)) if found else 0
     if 2 * len(found) < lines:  # only a chat's log has names in lower case; a manual has terms
         found = [label for label in found if not label.speaker[0].islower()]
     turns = Counter(name_key(label.speaker) for label in found)
@@ -63,8 +64,11 @@ def read_play(name: str, sheet: Sheet, wrapped: bool, posts: bool, asked: bool) 
     cast = [label for label in found if asked or turns[name_key(label.speaker)] > 1]
     if not cast or len(turns) < 2 or len(found) < 3 - asked:
         return []
-    parts = sum(1 for _ in sheet.paragraphs(wrapped and not posts))
-    if 2 * len(cast) < max(len(found), parts, lines / _LINES_A_SPEECH):
+    silent = sum(not has_words(sheet.text[a.end : b.start]) for a, b in pairwise(found))
+    if 2 * silent >= len(found):  # a list of names, or of short sentences
+        return []
+    rare = 2 * len(cast) < max(len(found), lines / _LINES_A_SPEECH)
+    if rare or 2 * len(cast) < sum(1 for _ in sheet.paragraphs(wrapped and not posts)):
         # A novel may still have a scene written as a play, and a speech its interruptions.
         scene = (label for label in cast if label.speaker.isupper() and not label.plain)
         spans = [label[:2] for label in scene if turns[name_key(label.speaker)] >= 5]
@@ -101,7 +105,12 @@ def _labels(text: str) -> Iterator[Speech]:
         if mark in ("", ".") and not name.isupper():
             # A wrapped line may begin with the name that ends a sentence.
             before = text[max(found.start() - 1, 0) : found.start()]
-            if not mark or before.isalnum() or before == ",":
+            if (
+                not mark
+                or not name.lstrip("123456789 ")[0].isupper()
+                or before.isalnum()
+                or before == ","
+            ):
                 continue
         if (len(name) > 1 or name in "QA") and not (
             _NOBODY.fullmatch(name_key(name)) or is_numbered(name)

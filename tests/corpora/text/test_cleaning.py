@@ -187,3 +187,10 @@ def test_a_log_has_speakers_in_lower_case_and_a_manual_has_not():
     )
     entry = "name: what it is called (in full).\nsize: how large it is.\n" + f"{BEFORE}\n" * 2
     assert not read("a.txt", entry * 3).notes
+
+
+@pytest.mark.parametrize(
+    "lines", ["نام الولد. ثم قام.\nكتب الدرس. ثم نام.\n", "Red Fox.\nOld Fox.\n"]
+)
+def test_short_sentences_that_repeat_are_no_speakers(lines):
+    assert text_of(lines * 5) == " ".join(lines.split() * 5)
