@@ -89,6 +89,7 @@ class Measured:
     failures: Counter[str] = field(default_factory=Counter)
     memory: list[float] = field(default_factory=list)
     seconds: float = 0.0
+    cores: float = 0.0
 
     def row(self, name: str, *kinds: str) -> list[str]:
         times = [each for kind in kinds for each in self.latencies[kind]]
@@ -114,6 +115,8 @@ def measure(
     """Each client asks for `seconds`. Every reply is awaited, and that time counts too."""
     found, selector, began = Measured(), selectors.DefaultSelector(), time.perf_counter()
     awaited: dict[Any, tuple[Asked, float, bytes]] = {}
+
+    used = sum(watched.cpu_times()[:2])
 
     def send(client: Any, requests: Iterator[Asked]) -> None:
         awaited[client] = next(requests), time.perf_counter(), b""
@@ -148,6 +151,7 @@ def measure(
             else:
                 selector.unregister(client)
                 client.close()
+    found.cores = (sum(watched.cpu_times()[:2]) - used) / (time.perf_counter() - began)
     return found
 
 
@@ -199,13 +203,10 @@ def main() -> None:
         clients = [
             mix([row["tokens"] for reply in drawn for row in reply["phrases"]])
         ] * args.clients
-        used = sum(watched.cpu_times()[:2])
         alone = measure(port, clients, args.seconds, watched)
-        used = (sum(watched.cpu_times()[:2]) - used) / sum(map(len, alone.latencies.values()))
         header = "requests", "failures", "a second", "median ms", "p99 ms"
         rows = [alone.row("all", *MIX), alone.row("all but write", *light)]
         print_table([f"{args.clients} clients", *header], rows + [alone.row(k, k) for k in MIX])
-        print(f"The server took {1e3 * used:.1f} ms of processor time a request.\n")
         readings = np.array_split(alone.memory, min(len(alone.memory), 4))
         print_table(
             ["server memory", *(f"part {n + 1}" for n in range(len(readings)))],
@@ -222,6 +223,8 @@ def main() -> None:
         building.row("all but write, during a build", *light),
     ]
     print_table([f"{args.clients} clients", *header], rows)
+    cores = ", ".join(f"{each.cores:.2f}" for each in (alone, beside, building))
+    print(f"Cores that the server kept busy in the three runs: {cores}.")
     print(f"After {building.seconds:.0f} s under load, the build was {status}.")
     if status == "failed" or alone.failures or beside.failures or building.failures:
         sys.exit(1)

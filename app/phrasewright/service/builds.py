@@ -80,9 +80,9 @@ class Builds:
     def _build(self, id: str, job: IO[bytes]) -> None:
         """Raises unless the builder has recorded the outcome itself."""
         deadline = time.monotonic() + self._limits.build_seconds
-        # -P keeps the current folder off the module path. A session of its own keeps Ctrl-C away.
+        # -P keeps the current folder off the module path. A group of its own keeps Ctrl-C away.
         command = [sys.executable, "-P", "-m", builder.__name__, str(self._store.home), id]
-        process = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, process_group=0)
         assert process.stdin
         with suppress(OSError), process.stdin:  # it may end before it has read its job
             shutil.copyfileobj(job, process.stdin)

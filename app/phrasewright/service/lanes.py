@@ -4,6 +4,8 @@ There are three lanes, each with its own threads and queue. A request that uses 
 processor time moves on to the next. If that is full, or a light request is about to begin a long
 pass, it gives up its thread, its memory and its locks, and begins again when its turn comes
 there. So work must have no effect but its result.
+
+While every light thread is taken, other work rests between its steps, to leave them the cores.
 """
 
 import asyncio
@@ -24,6 +26,7 @@ T = TypeVar("T")
 
 LIGHT, MEDIUM, HEAVY = range(3)
 _ARCS_A_SECOND = 100_000_000  # that a pass reads, roughly
+_REST, _NAP_SECONDS = 3, 0.005  # the most rest for each second of work, and how it is taken
 
 
 class Places:
@@ -96,8 +99,10 @@ class Turn:
 
     def _watch(self, work: Callable[[], T], loop: asyncio.AbstractEventLoop) -> T:
         began, used, most = time.monotonic(), time.thread_time(), self._limits.request_seconds
+        rested, light = 0.0, self._lanes[LIGHT].threads
 
         def check() -> None:
+            nonlocal rested
             if self._abandoned or self.spent + time.monotonic() - began > most:
                 raise Refusal(
                     "over_limit",
@@ -107,6 +112,9 @@ class Turn:
             self._used = time.thread_time() - used
             if self._used > self._lanes[self._lane].seconds:
                 asyncio.run_coroutine_threadsafe(self._move_on(), loop).result()
+            while self._lane and light.locked() and rested < _REST * self._used:
+                time.sleep(_NAP_SECONDS)
+                rested, self.spent = rested + _NAP_SECONDS, self.spent - _NAP_SECONDS
 
         arcs = int(self._limits.light_seconds * _ARCS_A_SECOND)
         try:

@@ -104,6 +104,7 @@ class _Supervisor(Multiprocess):
 def _app(model: Model, setup: Setup) -> ASGIApp:
     app = assemble(State(model, setup.default, home(), Limits()), setup.access, setup.root_path)
     app.openapi()  # which prepares every route, as its first request otherwise would
+    sys.setswitchinterval(0.001)  # the event loop waits this long after each of its system calls
     gc.freeze()  # or every full collection would pause to walk numba's objects
     return logged(app) if setup.access_log else app
 

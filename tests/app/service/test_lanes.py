@@ -32,7 +32,9 @@ def counts(monkeypatch):
             counts.release.wait(60)
         return 7
 
-    time = SimpleNamespace(monotonic=lambda: 0, thread_time=lambda: getattr(clock, "now", 0))
+    time = SimpleNamespace(
+        monotonic=lambda: 0, sleep=lambda _: None, thread_time=lambda: getattr(clock, "now", 0)
+    )
     monkeypatch.setattr(lanes, "time", time)
     monkeypatch.setattr(Model, "count", count)
     return counts
@@ -61,6 +63,15 @@ def test_heavy_requests_take_turns_and_hold_nothing_else_up(connect, refusal, un
     assert first.result().json() == second.result().json() == {"count": "7"}
     assert counts.begun.count(10) == 1  # with room in each lane, it never began again
     assert counts.begun.count(11) == 2
+
+
+@pytest.mark.parametrize(("light_requests", "seconds"), [(0, 3), (1, 0)])
+def test_heavy_work_rests_only_while_the_light_lane_is_full(counts, light_requests, seconds):
+    limits, naps = Limits(light_requests=light_requests), []
+    lanes.time.sleep = naps.append
+    turn = lanes.Turn(lanes.make_lanes(limits), limits)
+    assert asyncio.run(turn.resume(lambda: Model.count(None, temperature=1))) == 7
+    assert sum(naps) == pytest.approx(seconds, abs=0.02)
 
 
 def test_work_stops_when_its_client_goes(model):
