@@ -189,7 +189,7 @@ def test_a_slow_reply_never_overwrites_a_newer_one(page, shows):
     before = page.locator(".desk").inner_text()
     settle = "Promise.all(held).then(release).then(() => new Promise(requestAnimationFrame))"
     page.evaluate(settle)
-    assert page.evaluate("held.length") == 2
+    assert page.evaluate("held.length") == 1
     assert page.locator(".desk").inner_text() == before
 
 

@@ -91,7 +91,7 @@ function clear() {
 }
 
 /** `read(max_copy)` gives the body of the request, and the text to mark if that is known. */
-function check(read) {
+function check(read, name) {
   const { model } = state;
   clear();
   checking(async (signal) => {
@@ -100,6 +100,7 @@ function check(read) {
     const [body, text] = await read($("#check-limit").valueAsNumber || null);
     const found = await ask(model, "check", body, signal);
     fill($("#verdict"), verdict(unitOf(model.info), found));
+    if (name) $("#verdict").prepend(el("p", { class: "eyebrow" }, el("bdi", {}, name)));
     fill($("#checked"), markedText(model, text, found));
   });
 }
@@ -110,14 +111,20 @@ function checkTyped(event) {
   check((max_copy) => [{ text, max_copy }, text]);
 }
 
+/** Only the service reads other encodings, and its words are then shown without punctuation. */
+async function textOf(file) {
+  const text = await file.text();
+  return text.includes("\ufffd") ? "" : text;
+}
+
 export function checkFiles([file, ...others]) {
   if (others.length) toast(`Checking ${file.name} alone. Drop the others one at a time.`);
   check(async (max_copy) => {
     const body = await formOf({ max_copy }, [file]);
-    const text = PLAIN.test(file.name) ? await file.text() : "";
+    const text = PLAIN.test(file.name) ? await textOf(file) : "";
     $("#check-text").value = text;
     return [body, text];
-  });
+  }, file.name);
 }
 
 function showModel() {

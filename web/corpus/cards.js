@@ -54,7 +54,8 @@ function facts({ info, error }, current) {
   const documents = counted(info.documents, info.kind === "melody" ? "tune" : "document");
   return [
     el("p", { class: "hint" }, `${counted(info.tokens, unitOf(info))} in ${documents}`),
-    error && el("p", { class: "fault", role: "alert" }, "Nothing was added. ", plainly(error.message)),
+    error &&
+      el("p", { class: "fault", role: "alert" }, "Nothing was added. ", plainly(error.message)),
     readingNotes(info, current),
   ];
 }
@@ -63,7 +64,12 @@ function facts({ info, error }, current) {
 function renameButton(title, rename) {
   function onclick() {
     const heading = $("h3", element.closest("li"));
-    const input = el("input", { value: title, maxlength: 200, dir: "auto", "aria-label": "New name" });
+    const input = el("input", {
+      value: title,
+      maxlength: 200,
+      dir: "auto",
+      "aria-label": "New name",
+    });
     function finish(name) {
       input.onblur = null;
       fill(heading, el("bdi", {}, title));

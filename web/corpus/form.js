@@ -45,8 +45,10 @@ export function clearForm() {
   aimAt(null);
 }
 
-function textBody(text, grown) {
-  if (grown && grown.id !== "default") return { text, ...settings() };
+/** What is added to the default model makes a new one, which needs a name. */
+const nameAfter = (grown) => grown?.id === "default" && { name: `${titleOf(grown)}, with more` };
+
+function nameOf(text) {
   const letters = [
     ...text
       .trim()
@@ -55,11 +57,14 @@ function textBody(text, grown) {
   ];
   const opening = letters.slice(0, NAME_CHARACTERS).join("");
   const name = letters.length > NAME_CHARACTERS ? `${opening.replace(/ \S*$/, "")}…` : opening;
-  return { text, name: grown ? `${titleOf(grown)} and more` : name || "Pasted text", ...settings() };
+  return name || "Pasted text";
 }
 
 /** `build(bodyOf, model)` starts a build, which adds to the model if there is one. */
-export const sendFiles = (build, files) => build(() => formOf(settings(), files), target);
+export function sendFiles(build, files) {
+  const grown = target;
+  build(() => formOf({ ...nameAfter(grown), ...settings() }, files), grown);
+}
 
 export function startForm(build) {
   fill(
@@ -73,7 +78,8 @@ export function startForm(build) {
   $("#build").addEventListener("submit", (event) => {
     event.preventDefault();
     const [text, grown] = [$("#pasted").value, target];
-    build(() => textBody(text, grown), grown);
+    const name = grown ? nameAfter(grown) : { name: nameOf(text) };
+    build(() => ({ text, ...name, ...settings() }), grown);
   });
   $("#build-anew").addEventListener("click", () => addTo(null));
   watch(["view"], () => state.view !== "corpus" && aimAt(null));

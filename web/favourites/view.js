@@ -42,6 +42,8 @@ function showSummary() {
 export function startFavourites() {
   watch(["favourites"], showSummary);
   // One that loses its star stays until the next visit to the view, so a slip can be taken back.
-  watch(["view"], () => fill($("#kept"), state.view === "favourites" && state.favourites.map(item)));
+  watch(["view"], () =>
+    fill($("#kept"), state.view === "favourites" && state.favourites.map(item)),
+  );
   startStore();
 }

@@ -5,7 +5,11 @@ import { el, toast } from "./dom.js";
 import { action } from "./icons.js";
 import { plainText } from "./wording.js";
 
-const NOTATIONS = { midi: ["MIDI", "mid"], abc: ["ABC", "abc"], musicxml: ["MusicXML", "musicxml"] };
+const NOTATIONS = {
+  midi: ["MIDI", "mid"],
+  abc: ["ABC", "abc"],
+  musicxml: ["MusicXML", "musicxml"],
+};
 
 /** Browsers withhold the clipboard API from plain HTTP on any host but this one. */
 function copyBySelection(text) {

@@ -84,7 +84,8 @@ function place() {
 /** On a phone the panel is a sheet over the page, which must not hide the word. */
 function showBoth() {
   if (getComputedStyle(panel).position !== "fixed") return reveal(panel);
-  const hidden = anchor.getBoundingClientRect().bottom + 2 * GAP - panel.getBoundingClientRect().top;
+  const hidden =
+    anchor.getBoundingClientRect().bottom + 2 * GAP - panel.getBoundingClientRect().top;
   if (hidden > 0) scrollBy(0, hidden);
 }
 

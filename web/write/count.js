@@ -34,13 +34,16 @@ function showCount(count, noun) {
   fill($("#count"), el("details", {}, summary, digits));
 }
 
-function promise(model, result) {
-  const { info } = model;
-  const { max_copy } = { ...info, ...steeringOf(info, result) };
-  const least = Math.min(...result.phrases.map((phrase) => ngramOf(model, result, phrase)));
+/** The steering that all the phrases on screen keep to. */
+function common(model, result) {
+  const ngram = Math.min(...result.phrases.map((phrase) => ngramOf(model, result, phrase)));
+  return { ...steeringOf(model.info, result), ngram };
+}
+
+function promise({ info }, { ngram, max_copy = info.max_copy }) {
   const keys = info.kind === "melody" ? ", in any key" : "";
   const units = plural(unitOf(info));
-  return `Every run of ${least} ${units} is from the corpus, and no run of ${max_copy + 1} is${keys}.`;
+  return `Every run of ${ngram} ${units} is from the corpus, and no run of ${max_copy + 1} is${keys}.`;
 }
 
 /** A count can take far longer than a draw, so it waits for the phrases. */
@@ -49,11 +52,11 @@ function recount() {
   // A whole tune is several paths end to end, which no count is of.
   const countable = Boolean(result) && (result.request.plain || model.info.kind !== "melody");
   $("#count").setAttribute("aria-busy", countable);
-  fill($("#promise"), result && promise(model, result));
+  fill($("#promise"), result && promise(model, common(model, result)));
   counting(async (signal) => {
     if (!countable) return fill($("#count"));
     if (drawing) return;
-    const body = { ...steeringOf(model.info, result), at: pins };
+    const body = { ...common(model, result), at: pins };
     const slow = setTimeout(() => signal.aborted || fill($("#count")), SLOW_MS);
     const { count } = await ask(model, "count", body, signal).finally(() => clearTimeout(slow));
     showCount(count, phraseOf(model.info));

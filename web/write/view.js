@@ -7,7 +7,14 @@ import { copy, exportButtons } from "../shared/exports.js";
 import { action } from "../shared/icons.js";
 import { STEERING } from "../shared/options.js";
 import { redo, state, steer, undo, update, watch } from "../shared/state.js";
-import { counted, listOfNotes, phraseOf, plural, readingNotes, titleOf } from "../shared/wording.js";
+import {
+  counted,
+  listOfNotes,
+  phraseOf,
+  plural,
+  readingNotes,
+  titleOf,
+} from "../shared/wording.js";
 import { closeAlternatives } from "./alternatives.js";
 import { startCount } from "./count.js";
 import { keepingFocus } from "./focus.js";
