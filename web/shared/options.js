@@ -42,8 +42,6 @@ export const STEERING = {
   },
   meter: forTunes("Meter", "words", { example: "such as 6/8" }),
   key: forTunes("Key", "words", { example: "D, Em, Ador" }),
-  bars: forTunes("Bars", "number", { min: 1, hint: "In each strain." }),
-  parts: forTunes("Parts", "words", { only: "write", picks: true, example: "AABB" }),
   tempo: forTunes("Tempo", "number", { min: 20, max: 400 }),
   instrument: forTunes("Instrument", "words", { example: "such as flute" }),
   start: { label: "Begins with", type: "words", half: true, melody: { example: "C4 E4 G4" } },
@@ -67,6 +65,7 @@ export const STEERING = {
     hint: "Or a range: 12-30",
     melody: { group: "Notes", only: "plain" },
   },
+  bars: forTunes("Bars", "number", { min: 1, hint: "In each strain." }),
   n: {
     label: "How many",
     type: "number",
@@ -87,6 +86,7 @@ export const STEERING = {
     min: 1,
     example: "any",
   },
+  parts: forTunes("Parts", "words", { only: "write", picks: true, example: "AABB" }),
   effort: {
     label: "Effort",
     type: "choice",

@@ -20,7 +20,13 @@ function tokenAttributes(phrase, number, index) {
   const press = ({ shiftKey, currentTarget }) =>
     shiftKey ? togglePin(phrase, index) : openAlternatives(currentTarget, number, index);
   const fresh = index >= phrase.fresh?.start && index < phrase.fresh?.end;
-  return { ...pressable(press), class: fresh ? "token fresh" : "token", "aria-haspopup": "dialog" };
+  return {
+    ...pressable(press),
+    class: fresh ? "token fresh" : "token",
+    "aria-haspopup": "dialog",
+    // Shift would also select the text up to here.
+    onmousedown: (event) => event.shiftKey && event.preventDefault(),
+  };
 }
 
 function words(phrase, attributesOf) {

@@ -31,10 +31,12 @@ function changeInWords([name, value]) {
   return named(before.filter((each) => !after.includes(each))).map((words) => ["drop ", words]);
 }
 
-function suggested({ changes, count }) {
+function suggested({ message, changes, count }) {
   const steps = Object.entries(changes).flatMap(changeInWords);
   const words = steps.map(([verb, what], at) => [at ? `, and ${verb}` : capital(verb), what]);
-  const outcome = [magnitude(count), " ", plural(phraseOf(state.model.info), count)];
+  // On a large corpus `count` is only a least number, and the message does not give it as exact.
+  const exact = / gives \d/.test(message);
+  const outcome = exact && [magnitude(count), " ", plural(phraseOf(state.model.info), count)];
   return remedy(words, outcome, () => steer(changes));
 }
 

@@ -25,11 +25,18 @@ export function ngramOf({ info }, result, phrase) {
   return Math.min(ngram, phrase.ngram ?? ngram);
 }
 
+function repeats(tokens, size) {
+  const runs = tokens.slice(size - 1).map((_, at) => JSON.stringify(tokens.slice(at, at + size)));
+  return new Set(runs).size < runs.length;
+}
+
 /** The phrases with another word at a position, or with `word` there, least change first. */
 export async function swapsOf(model, result, { number, ...asked }, signal) {
   const { tokens, pieces } = result.phrases[number];
   const { max_chars } = bodyOf(model.info, result.request);
   const body = { ...steeringOf(model.info, result), tokens, pieces, max_chars, ...asked };
+  // A phrase that does not loop in its own runs may already repeat a shorter one.
+  if (repeats(tokens, asked.ngram)) body.allow_repeats = true;
   return (await ask(model, "swap", body, signal)).swaps;
 }
 

@@ -13,31 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.index.matching import UNKNOWN
-from mddcore.layer import Ints
+from mddcore.layer import Ints, Longs
 from mddcore.phrases.deadline import check_time
 from mddcore.phrases.prefix_tree import Path
 from phrasewright.drawing.selection import Selection
-from phrasewright.errors import OverLimit
 from phrasewright.limits import MAX_LENGTH
 from phrasewright.steering.guiding import make_guide
-from phrasewright.steering.ngrams import NGrams
 from phrasewright.steering.rules import Mask
+from phrasewright.writing.rejoining import NEVER, Rejoining, where
 
-_NEVER = 4 * MAX_LENGTH  # the end of a stretch that cannot be completed
-_MAX_WORK = 5_000_000
 _MAX_STEPS = 20_000  # in following the paths through one word, if they keep looping
-
-
-class _Links(NamedTuple):
-    """As in `Walks`. Context `c` is left by the labels `leaving[c]:leaving[c + 1]`, and entered
-    by those of `arrivals[entering[c]:entering[c + 1]]`.
-    """
-
-    leaves: Ints
-    enters: Ints
-    leaving: Ints
-    entering: Ints
-    arrivals: Ints
 
 
 class _Arcs(NamedTuple):
@@ -68,29 +53,31 @@ class Detours:
     """Those with another word at `index`, or with `word` there. Call `widen` first."""
 
     def __init__(self, selection: Selection, tokens: Ints, index: int, word: int | None) -> None:
-        self._selection, self._tokens, self._index, self._word = selection, tokens, index, word
+        self._selection, self._tokens, self._index = selection, tokens, index
         self._grams = grams = selection.grams
-        self._links = selection.built.share(
-            (_Links, grams.ngram), lambda: _link(grams), lambda links: 5 * links.leaves.nbytes
-        )
+        self._rejoining = Rejoining(selection, tokens, index, word)
         every = np.arange(len(grams.indexed.corpus.vocabulary))
         allowed = (every != tokens[index]) & (word is None or every == word)
         rules = [*selection.rules, Mask(index, allowed)]
         self._guide = make_guide(grams, rules, [len(tokens)], selection.whole)
         self._pivot = max(index + 1 - grams.ngram, 0)  # the variable that has the word
         self._layers: list[_Arcs] = []
-        self._reach = self.work = 0  # `work` counts the steps that the last widening looked at
-        self._scratch = np.full(len(self._links.leaving), _NEVER, np.int16)
+        self._reach = 0
+
+    @property
+    def work(self) -> int:
+        """The steps that the last widening looked at."""
+        return self._rejoining.work
 
     def widen(self, reach: int) -> None:
         """Find every phrase whose stretch is at most `reach` words."""
-        self._reach, self.work = reach, 0
+        self._reach = reach
         self._layers = self._spread() if self._guide.openings else []
         nodes = max((len(arcs.labels) for arcs in self._layers), default=0)
         ends = np.zeros(nodes, np.int32)
         for arcs in reversed(self._layers):
             arcs.ends[:] = np.maximum(ends[arcs.targets], arcs.lasts)
-            ends = np.full(nodes, _NEVER, np.int32)
+            ends = np.full(nodes, NEVER, np.int32)
             np.minimum.at(ends, arcs.sources, arcs.ends)
 
     def words(self) -> dict[int, int]:
@@ -133,7 +120,7 @@ class Detours:
                     heapq.heappush(heap, (*rank, longer, *nodes, *span, variable))
 
         heard = self._grams.words(layers[pivot].labels, self._index - pivot)
-        push(pivot, _where(heard == word), (), -1, self._index, 0)
+        push(pivot, where(heard == word), (), -1, self._index, 0)
         for _ in range(_MAX_STEPS):
             if not heap:
                 return
@@ -141,16 +128,17 @@ class Detours:
             if len(path) == len(layers):
                 yield Detour(path, start, end)
             elif 0 < variable <= pivot:
-                before = _where(layers[variable - 1].targets == left)
+                before = where(layers[variable - 1].targets == left)
                 push(variable - 1, before, path, right, start, end)
             else:
-                after = _where(layers[len(path)].sources == right)
+                after = where(layers[len(path)].sources == right)
                 push(len(path), after, path, left, start, end)
 
     def _spread(self) -> list[_Arcs]:
         """The arcs of each variable, with `ends` still to be filled in. None if they die out."""
-        grams, guide, links, tokens = self._grams, self._guide, self._links, self._tokens
-        length, index, rejoining = len(tokens), self._index, self._rejoining()
+        grams, guide, tokens = self._grams, self._guide, self._tokens
+        length, index, rejoining = len(tokens), self._index, self._rejoining
+        rejoining.search(self._reach)
         _, labels, planes = guide.openings[0]
         if index - self._reach >= grams.ngram - 1:
             same = grams.words(labels, 0) == tokens[0]
@@ -163,9 +151,9 @@ class Detours:
         runs = np.empty((1, 0), np.int32)  # by node
         for count in range(grams.ngram, length + 1):
             check_time()
-            ends = np.maximum(self._look_up(rejoining, count, links.enters[labels]), lasts)
+            ends = np.maximum(rejoining.ends(count, labels), lasts)
             near = (starts == length) | (ends - starts <= self._reach)
-            kept = _where(near & (planes >= 0) & (index - starts < self._reach))
+            kept = where(near & (planes >= 0) & (index - starts < self._reach))
             added = grams.spell(labels[kept, np.newaxis])[:, -1 if layers else 0 :]
             runs, keys = self._last_runs(np.concatenate([runs[sources[kept]], added], axis=1))
             kept, runs, keys = kept[keys >= 0], runs[keys >= 0], keys[keys >= 0]
@@ -182,14 +170,15 @@ class Detours:
             latest = np.zeros(len(nodes), np.int32)
             np.maximum.at(latest, targets, arcs.starts)
             runs, planes = runs[nodes], planes[kept[nodes]]
-            sources, labels = self._ranges(links.leaving, links.enters[arcs.labels[nodes]])
+            free = (count + 1 - latest <= self._reach) & (index - count < self._reach)
+            sources, labels = rejoining.onward(arcs.labels[nodes], free, tokens[count])
             planes = guide.moves[planes[sources], guide.classes[labels]]
             same = grams.last_words[labels] == tokens[count]
             firsts, lasts = np.where(same, length, count), np.where(same, 0, count + 1)
             starts = np.minimum(latest[sources], firsts)
         return layers
 
-    def _last_runs(self, rows: Ints) -> tuple[Ints, np.ndarray]:
+    def _last_runs(self, rows: Ints) -> tuple[Ints, Longs]:
         """Each row cut to the longest corpus run that ends it, and a number for that run.
 
         The number is -1 where the run passes the copy limit.
@@ -203,73 +192,3 @@ class Detours:
         rows[np.arange(rows.shape[1]) < starts[last, np.newaxis]] = UNKNOWN
         keys = places[last].astype(np.int64) * (MAX_LENGTH + 1) + sizes
         return rows, np.where(sizes > limit, -1, keys)
-
-    def _rejoining(self) -> dict[int, tuple[Ints, Ints]]:
-        """By the number of words so far: contexts in order, and the soonest each can rejoin.
-
-        This heeds neither the copy limit nor the steering, so no true stretch ends sooner.
-        """
-        grams, links, tokens, index = self._grams, self._links, self._tokens, self._index
-        none = np.empty(0, np.int32)
-        found = {len(tokens): (none, none)}
-        for count in reversed(range(grams.ngram, len(tokens))):
-            check_time()
-            contexts, ends = found[count + 1]
-            if count <= index - self._reach:
-                found[count] = none, none
-                continue
-            if count == index and self._word is not None:
-                labels = _where(grams.last_words == self._word)
-                ends = self._look_up(found, count + 1, links.enters[labels])
-            elif count == len(tokens) - 1:
-                labels = _where(grams.last_words == tokens[count])
-                labels = labels[grams.closers[labels] >= 0] if self._selection.whole else labels
-                ends = np.zeros(len(labels), np.int32)
-            else:
-                owners, slots = self._ranges(links.entering, contexts)
-                labels, ends = links.arrivals[slots], ends[owners]
-            ends = np.maximum(ends, (grams.last_words[labels] != tokens[count]) * (count + 1))
-            near = np.maximum(ends, index + 1) - min(count - 1, index) <= self._reach
-            pairs = np.sort(links.leaves[labels[near]].astype(np.int64) * _NEVER + ends[near])
-            contexts, ends = (column.astype(np.int32) for column in np.divmod(pairs, _NEVER))
-            soonest = np.diff(contexts, prepend=-1) > 0
-            found[count] = contexts[soonest], ends[soonest]
-        return found
-
-    def _look_up(self, rejoining: dict[int, tuple[Ints, Ints]], count: int, contexts: Ints) -> Ints:
-        """A context that is not listed changes the last word too, or cannot reach the given one."""
-        if count == len(self._tokens):
-            return np.zeros(len(contexts), np.int32)
-        listed, ends = rejoining[count]
-        self._scratch[listed] = ends
-        ends = self._scratch[contexts].astype(np.int32)
-        self._scratch[listed] = _NEVER
-        owed = self._word is not None and count <= self._index
-        return ends if owed else np.minimum(ends, len(self._tokens))
-
-    def _ranges(self, offsets: Ints, contexts: Ints) -> tuple[Ints, Ints]:
-        """Every number in each context's range, after the index of that context."""
-        lows = offsets[contexts]
-        sizes = offsets[contexts + 1] - lows
-        self.work += int(sizes.sum())
-        if self.work > _MAX_WORK:
-            raise OverLimit(
-                "No change of a few words fits here, and the longer ones are too many to search. "
-                "Pin the word with --at, and draw the phrase again.",
-                "position",
-            )
-        owners = np.repeat(np.arange(len(contexts), dtype=np.int32), sizes)
-        slots = np.arange(len(owners)) + (lows + sizes - sizes.cumsum())[owners]
-        return owners, slots.astype(np.int32)
-
-
-def _where(flags: np.ndarray) -> Ints:
-    return np.flatnonzero(flags).astype(np.int32)
-
-
-def _link(grams: NGrams) -> _Links:
-    _, leaves, enters = grams.walks()
-    arrivals = np.argsort(enters, kind="stable").astype(np.int32)
-    contexts = np.arange(max(leaves.max(initial=0), enters.max(initial=0)) + 2, dtype=np.int32)
-    leaving, entering = leaves.searchsorted(contexts), enters[arrivals].searchsorted(contexts)
-    return _Links(leaves, enters, leaving.astype(np.int32), entering.astype(np.int32), arrivals)

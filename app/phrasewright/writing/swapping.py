@@ -97,8 +97,8 @@ class Swapper:
         while reach < length and (missing := limit - len(found)) > 0:
             if found and detours.work > missing * _AMPLE_WORK:
                 break
-            # Longer overlaps need longer detours.
-            reach = min(max(reach + 3 + reach // 6 if reach else 0, 3 * ngram - 5), length)
+            # Longer overlaps need longer detours, and have fewer of each length.
+            reach = min(max(reach + ngram - 1 + reach // 6, 2 ** (ngram - 1) - 1), length)
             try:
                 detours.widen(reach)
             except OverLimit:

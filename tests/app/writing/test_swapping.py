@@ -112,6 +112,15 @@ def test_the_words_that_stay_keep_their_punctuation(sample):
     assert short and all(len(swap.text) <= most for swap in short)
 
 
+def test_the_many_detours_of_short_runs_are_not_all_searched(sample):
+    [phrase] = sample.generate(seed=1)
+    swapper = Swapper(sample._built, Steering(ngram=2, allow_repeats=True), phrase.tokens)
+    for position in range(1, 25, 2):
+        assert all(swap.end - swap.start <= 4 for swap in swapper.swaps(position, 6))
+    [rare] = swapper.swaps(12, 1, "embargo")
+    assert rare.tokens[11] == "embargo" and rare.end - rare.start <= 5
+
+
 def test_bad_input_is_named(sample):
     words = ["of", "the", "united", "states"]
     with pytest.raises(BadInput, match="no position 5"):
