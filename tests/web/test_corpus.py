@@ -162,3 +162,16 @@ def test_a_chat_is_read_for_one_speaker_added_to_and_renamed(visit, fables):
     page.get_by_role("tab", name="Corpus").click()
     expect(card).to_contain_text("Ann's words")
     expect(card).to_contain_text("500 words")
+
+
+def test_adding_to_the_default_makes_a_model_that_a_bad_file_leaves_whole(visit, fables):
+    page = visit(CORPUS)
+    page.get_by_role("button", name="Add text to north.txt").last.click()
+    choose_file(page, "east.txt", "The owl sleeps in the rain.")
+    expect(page.locator("#corpus-name")).to_contain_text(", with more")
+    page.get_by_role("tab", name="Corpus").click()
+    card = page.locator(".current")
+    card.get_by_role("button", name="Add text").click()
+    choose_file(page, "empty.txt", "...")
+    expect(card).to_contain_text("Nothing was added.")
+    expect(card).to_contain_text("5,006 words")
