@@ -17,8 +17,8 @@ from phrasewright.writing.glancing import Glancing
 from phrasewright.writing.seams import Sign, measure
 from phrasewright.writing.taste import Taste
 from phrasewright.writing.terrain import Occurrences
+from phrasewright.writing.variety import variety_for
 
-OPENINGS = 32
 _FLATTENING = 0.15  # the power on an opening's weight: the heaviest would otherwise come every time
 _PROSPECT = 0.1  # the worth of a nat of mass, which tells how free the rest of a phrase is
 _DEBT = 0.18  # the cost of having copied four words more, since a seam is then nearer
@@ -47,15 +47,20 @@ class Beam:
     ) -> None:
         self._selection, self._weighing = distribution.selection, distribution.weighing
         self._critic, self._occurrences = critic, occurrences
+        self._variety = variety_for(distribution, critic.terrain)
         self._extender = Extender(self._weighing, critic.terrain, occurrences)
 
     def search(
-        self, root: Root, taste: Taste, width: int, openings: int, random: np.random.Generator
+        self, root: Root, taste: Taste, width: int, attempt: int, random: np.random.Generator
     ) -> Drafts:
-        """Whole phrases, the most promising first. There may be none."""
+        """Whole phrases, the most promising first. There may be none.
+
+        Each later `attempt` starts from eight times as many openings.
+        """
         ngram, whole = self._occurrences.ngram, self._selection.whole
         length = root.variables + ngram - 1
-        tips = self._open(root, openings, random)
+        openings, owed = self._variety
+        tips = self._open(root, openings * 8**attempt, random)
         empty = np.empty((len(tips.labels), 0), np.int32)
         drafts = Drafts(empty, tips.labels[:, np.newaxis], *np.zeros((2, len(empty))))
         glancing = Glancing(self._critic, len(empty))
@@ -75,6 +80,7 @@ class Beam:
                 rows, paths, grown.hazards, grown.costs + taste.costs(rows, signs, length)
             )
             outlook = drafts.hazards + drafts.costs + taste.crowding(rows, length)
+            outlook += taste.blandness(rows, owed)
             if count < length - 1:
                 outlook += _DEBT * signs[:, Sign.RUN] - _PROSPECT * tips.logs
 
@@ -93,7 +99,7 @@ class Beam:
         signs = measure(self._critic.terrain, drafts.rows, everyone, length, ends)
         drafts = drafts._replace(
             hazards=drafts.hazards + glancing.hazards(everyone, ends, signs, -1),
-            costs=drafts.costs + taste.ending_costs(signs),
+            costs=drafts.costs + taste.ending_costs(signs) + taste.blandness(drafts.rows, owed),
         )
         return drafts.take(np.argsort(drafts.hazards + drafts.costs, kind="stable"))
 

@@ -17,7 +17,7 @@ from phrasewright.limits import MAX_CONTAINS
 from phrasewright.request import Steering, WriteRequest
 from phrasewright.results import Phrase, Written
 from phrasewright.storage.built_model import BuiltModel
-from phrasewright.writing.beam import OPENINGS, Beam, Drafts
+from phrasewright.writing.beam import Beam, Drafts
 from phrasewright.writing.blas import single_threaded
 from phrasewright.writing.equipment import critic_of, occurrences_of
 from phrasewright.writing.fitting import Fit, as_option, dictated, fits, refusal
@@ -29,7 +29,7 @@ from phrasewright.writing.typesetting import as_text
 # By effort: the width of the beam, and how many of its phrases the critic reads whole.
 _EFFORTS = {1: (20, 6), 2: (80, 20), 3: (256, 56), 4: (800, 160), 5: (2400, 480)}
 _JUDGED = 16  # finalists that a user's judge is shown
-_ATTEMPTS = 3  # each from eight times as many openings
+_ATTEMPTS = 3
 
 UNKNOWN_LANGUAGE = (
     "The critic reads English words only, so here phrases are chosen by how well their sources "
@@ -166,7 +166,7 @@ class Writer:
         self._taste.begin(random, attempt)
         roots = [distribution.roots[n] for n in random.permutation(len(distribution.roots))]
         for root in roots if attempt == _ATTEMPTS - 1 else roots[:1]:
-            drafts = beam.search(root, self._taste, width, OPENINGS * 8**attempt, random)
+            drafts = beam.search(root, self._taste, width, attempt, random)
             drafts = self._shortlist(drafts, distribution, finalists)
             if len(drafts.rows):
                 return self._choose(drafts, distribution)
