@@ -30,6 +30,7 @@ from phrasewright.writing.typesetting import as_text
 _EFFORTS = {1: (20, 6), 2: (80, 20), 3: (256, 56), 4: (800, 160), 5: (2400, 480)}
 _JUDGED = 16  # finalists that a user's judge is shown
 _ATTEMPTS = 3
+_POOR, _SHORT = 0.2, 12  # a mean score at which to advise this length
 
 UNKNOWN_LANGUAGE = (
     "The critic reads English words only, so here phrases are chosen by how well their sources "
@@ -101,6 +102,7 @@ class Writer:
         return {"length": length, "ngram": min(ngrams), "max_copy": limit}
 
     def __iter__(self) -> Iterator[tuple[Written, list[Piece]]]:
+        scores = []
         for number in range(self._request.n):
             random = np.random.default_rng([self.seed, number])
             # The subject's words take turns, and the phrase does without them only if it must.
@@ -109,15 +111,20 @@ class Writer:
             with single_threaded():
                 found = next(filter(None, (self._follow(c, random) for c in courses)), None)
             if found:
+                scores.append(found[0].score)
                 yield found
             elif number:
                 self._note(
                     f"Found only {number:,} that share{'s' * (number == 1)} no run of {self._run} "
                     "words. A longer corpus or less steering gives more."
                 )
-                return
+                break
             else:
                 raise self._refusal()
+        by_critic = self._critic.reads and not self._judge
+        long = not self._request.length and min(self._used)[0] > _SHORT
+        if by_critic and long and np.mean(scores) < _POOR:
+            self._note(f"These score low. Shorter phrases read far better: try --length {_SHORT}.")
 
     def _refusal(self) -> NoPhrase:
         bound = self._request.max_chars

@@ -99,7 +99,7 @@ def test_a_saved_model_needs_neither_its_file_nor_its_options(foxes, tmp_path):
     assert lines(cli("count", saved, "--length", "2-4")) == [str(5 + 4 + 2)]
     assert json.loads(cli("info", saved, "--length", 3, "--json").stdout)["phrases"] == "4"
     assert "read already" in refusal(cli("generate", saved, "--kind", "chars"), 2)
-    assert "cannot be mixed" in refusal(cli("generate", saved, saved), 2)
+    assert json.loads(cli("info", saved, saved, "--json").stdout)["documents"] == 4
 
 
 def test_a_seed_gives_the_same_rows_in_any_process(run, foxes):

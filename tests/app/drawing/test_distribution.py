@@ -183,10 +183,10 @@ def test_draws_in_logarithms_pass_a_chi_square_test():
     rows = [*RICH, list("xy"), *[list("xz")] * 100_000]  # a weight that underflows at this power
     expected = Oracle(rows, 2, 4).phrases(8)
     stream = build(rows, length=8, ngram=2, max_copy=4, form="folded").stream(
-        20_000, seed=1, temperature=0.1
+        20_000, seed=1, temperature=1 / 12
     )
     assert stream.distribution.weighing.ring < 0
-    assert_drawn_from(list(stream), normalised(expected, 10))
+    assert_drawn_from(list(stream), normalised(expected, 12))
 
 
 def test_unique_is_sampling_without_replacement():

@@ -81,3 +81,9 @@ def test_a_misspelt_word_is_explained(story):
         story.write(contains="freedmo")
     with pytest.raises(BadInput, match="--effort"):
         story.write(effort=6)
+
+
+def test_poor_long_phrases_come_with_advice_unless_their_length_was_given(story):
+    advised = story.write(at="40=the", seed=0, effort=1)
+    assert advised[0].score < 0.2 and "Shorter phrases" in advised.notes[-1]
+    assert "Shorter phrases" not in str(story.write(length=42, seed=0, effort=1).notes)
