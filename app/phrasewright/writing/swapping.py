@@ -28,6 +28,7 @@ from phrasewright.writing.typesetting import as_text
 _WORDINGS = 2  # of one word's shortest stretch, for the critic to choose among
 _TRIES = 200  # phrases through one word, if they are vetoed or too long
 _AMPLE_WORK = 4_000  # for each word still wanted; past it, those found will do
+_CROWDED_WORK = 30_000  # past it, the reach grows by one word at a time
 _FREE = Pause.SIGN  # so rare a pause that asking for it leaves the choice open
 
 
@@ -98,7 +99,8 @@ class Swapper:
             if found and detours.work > missing * _AMPLE_WORK:
                 break
             # Longer overlaps need longer detours, and have fewer of each length.
-            reach = min(max(reach + ngram - 1 + reach // 6, 2 ** (ngram - 1) - 1), length)
+            stride = 1 if detours.work > _CROWDED_WORK else ngram - 1 + reach // 6
+            reach = min(max(reach + stride, 2 ** (ngram - 1) - 1), length)
             try:
                 detours.widen(reach)
             except OverLimit:
