@@ -21,6 +21,7 @@ from phrasewright.writing.variety import variety_for
 
 _FLATTENING = 0.15  # the power on an opening's weight: the heaviest would otherwise come every time
 _PROSPECT = 0.1  # the worth of a nat of mass, which tells how free the rest of a phrase is
+_LEANING, _MOST_LEANING = 0.4, 5.0  # the worth of a nat that the request adds to a step's weight
 _DEBT = 0.18  # the cost of having copied four words more, since a seam is then nearer
 _SEEN = 4  # next words that the critic reads, for each that is kept
 _ALIKE = 3  # beginnings kept that stand at one place in one plane
@@ -76,9 +77,10 @@ class Beam:
             grown = drafts.take(tips.parents)
             rows = np.column_stack([grown.rows, tips.places])
             paths = np.column_stack([grown.paths, tips.labels]) if count >= ngram else grown.paths
-            drafts = Drafts(
-                rows, paths, grown.hazards, grown.costs + taste.costs(rows, signs, length)
-            )
+            costs = grown.costs + taste.costs(rows, signs, length)
+            if count >= ngram:
+                costs -= _LEANING * self._leaning(tips.labels, first=False).clip(min=-_MOST_LEANING)
+            drafts = Drafts(rows, paths, grown.hazards, costs)
             outlook = drafts.hazards + drafts.costs + taste.crowding(rows, length)
             outlook += taste.blandness(rows, owed)
             if count < length - 1:
@@ -106,14 +108,22 @@ class Beam:
     def _open(self, root: Root, most: int, random: np.random.Generator) -> Tips:
         """Some first labels, drawn without replacement, each at the place of its first word."""
         keys = _FLATTENING * root.logs + random.gumbel(size=len(root.logs))
+        keys += (1 - _FLATTENING) * self._leaning(root.labels, first=True)
         chosen = np.sort(np.argpartition(-keys, min(most, len(keys)) - 1)[:most])
         labels, (_, diagram, weights, *_) = root.labels[chosen], self._weighing
         logs = root.logs[chosen] - weights.power * np.log(weights.first[labels])
         depths = np.full(len(labels), diagram.entry_depth, np.int32)
         state = root.planes[chosen], diagram.entries[labels], depths
-        return Tips(_numbers(len(labels)), labels, self.openers(labels), *state, logs)
+        return Tips(_numbers(len(labels)), labels, self._openers(labels), *state, logs)
 
-    def openers(self, labels: Ints) -> Ints:
+    def _leaning(self, labels: Ints, first: bool) -> Floats:
+        """By how many nats `--weight`, `--temperature` and the like change each label's weight."""
+        asked, plain = self._weighing.weights, self._selection.grams.weights
+        ours, usual = ((each.first if first else each.later)[labels] for each in (asked, plain))
+        nats: Floats = asked.power * np.log(ours) - np.log(usual)
+        return nats
+
+    def _openers(self, labels: Ints) -> Ints:
         if self._selection.whole:
             return self._selection.grams.openers[labels]
         return self._occurrences.order[self._occurrences.firsts[labels]]
