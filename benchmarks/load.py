@@ -1,12 +1,13 @@
 """The REST API under a mix of requests, no two of them alike, on loopback.
 
-It starts `phrasewright serve` with one worker and a folder of its own. Each client holds one
+It starts `phrasewright serve` with a folder of its own. Each client holds one
 connection and sends its next request as soon as it has the last reply. The clients are plain
 sockets in one thread, so that they take little of a core. Constraints are cut from phrases drawn
 beforehand, so each request has an answer; any other reply is a failure.
 
 The mix runs alone, then beside clients that ask for totals of syllables, which are heavy,
-and then during a build of `sample:sotu-all`. Memory is the server's resident set.
+and then during a build of `sample:sotu-all`. Memory is the resident sets of the server's
+processes, summed.
 """
 
 import argparse
@@ -116,7 +117,15 @@ def measure(
     found, selector, began = Measured(), selectors.DefaultSelector(), time.perf_counter()
     awaited: dict[Any, tuple[Asked, float, bytes]] = {}
 
-    used = sum(watched.cpu_times()[:2])
+    family = [
+        watched,
+        *(child for child in watched.children() if "builder" not in str(child.cmdline())),
+    ]
+
+    def processor_seconds() -> float:
+        return sum(sum(process.cpu_times()[:2]) for process in family if process.is_running())
+
+    used = processor_seconds()
 
     def send(client: Any, requests: Iterator[Asked]) -> None:
         awaited[client] = next(requests), time.perf_counter(), b""
@@ -145,20 +154,23 @@ def measure(
             if request.kind in MIX:
                 found.seconds = now - began
             if len(found.memory) <= now - began < seconds:
-                found.memory.append(watched.memory_info().rss / 1e6)
+                found.memory.append(
+                    sum(p.memory_info().rss for p in family if p.is_running()) / 1e6
+                )
             if now < began + seconds:
                 send(client, key.data)
             else:
                 selector.unregister(client)
                 client.close()
-    found.cores = (sum(watched.cpu_times()[:2]) - used) / (time.perf_counter() - began)
+    found.cores = (processor_seconds() - used) / (time.perf_counter() - began)
     return found
 
 
 @contextmanager
-def server(sources: list[str]) -> Iterator[tuple[int, psutil.Process]]:
+def server(sources: list[str], workers: int) -> Iterator[tuple[int, psutil.Process]]:
     """The port of a new server, and its process."""
     command = [sys.executable, "-m", "phrasewright", "serve", *sources, "--port", "0", "--quiet"]
+    command += "--workers", str(workers)
     with tempfile.TemporaryDirectory() as home:
         env = os.environ | {"PHRASEWRIGHT_HOME": home, "PHRASEWRIGHT_API_KEY": ""}
         with subprocess.Popen(command, env=env, stdout=subprocess.PIPE, text=True) as process:
@@ -186,6 +198,7 @@ def main() -> None:
     parser.add_argument("sources", nargs="*", help="the corpus to serve (default: the sample)")
     parser.add_argument("--seconds", type=float, default=60, help="default: 60")
     parser.add_argument("--clients", type=int, default=32, help="default: 32")
+    parser.add_argument("--workers", type=int, default=1, help="default: 1")
     args = parser.parse_args()
     if not (0 < args.seconds <= 3600 and 0 < args.clients <= 256):
         parser.error("use up to 3600 seconds and 1 to 256 clients")
@@ -195,7 +208,7 @@ def main() -> None:
         asked("syllables", {"syllables": 30 + n % 8, "temperature": 1 + n / 1000})
         for n in itertools.count()
     )
-    with server(args.sources) as (port, watched):
+    with server(args.sources, args.workers) as (port, watched):
         drawn = [
             call(port, f"{MODEL}/phrases", {"n": 10_000, "seed": seed, "uniform": True})
             for seed in range(3)

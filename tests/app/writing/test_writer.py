@@ -119,7 +119,10 @@ def test_the_command_line_a_batch_and_python_agree(run, excerpt, tmp_path):
 
 def test_a_weighted_source_gives_more_of_the_words(excerpt):
     words = excerpt(4000).split()
-    halves = [Upload(f"{name}.txt", " ".join(words[at : at + 2000]).encode()) for name, at in [("a", 0), ("b", 2000)]]
+    halves = [
+        Upload(f"{name}.txt", " ".join(words[at : at + 2000]).encode())
+        for name, at in [("a", 0), ("b", 2000)]
+    ]
     model = Model.build(halves)
     for name in "ab":
         phrases = model.write(6, seed=0, effort=1, weight={name: 1000})
