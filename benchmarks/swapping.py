@@ -14,7 +14,7 @@ from corpora.options import DEFAULT_SOURCE
 from phrasewright import Model, OverLimit
 from phrasewright.request import Steering, WriteRequest
 from phrasewright.writing.result import Writing
-from phrasewright.writing.swapping import Swap, Swapper
+from phrasewright.writing.swapping.swapper import Swap, Swapper
 
 OFFERED = 6
 

@@ -5,7 +5,7 @@ call would outweigh their work. So they cannot allocate: the caller passes every
 """
 
 import hashlib
-import inspect
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
@@ -40,21 +40,21 @@ def inlined(function: Function) -> Function:
 
 
 def _cached(dispatcher: Any) -> Any:
-    """Keep a kernel's code on disk until any source that it may have taken in changes.
+    """Keep a kernel's code on disk until any source of its package, or of this one, changes.
 
     Numba itself watches only the kernel's own file, and would run a stale copy of a callee or a
     constant from another. With no writable folder, each process compiles for itself.
     """
     with suppress(RuntimeError):
         dispatcher.enable_caching()
-        folder = Path(inspect.getfile(dispatcher.py_func)).parent
+        package = sys.modules[dispatcher.py_func.__module__.partition(".")[0]]
+        folders = _HOME, *map(Path, getattr(package, "__path__", ()))
         index = dispatcher._cache._cache_file
-        neighbours = "" if folder.is_relative_to(_HOME) else _digest(folder, "*.py")
-        index._source_stamp = index._source_stamp, _digest(_HOME, "**/*.py"), neighbours
+        index._source_stamp = index._source_stamp, *map(_digest, folders)
     return dispatcher
 
 
 @cache
-def _digest(folder: Path, pattern: str) -> str:
-    sources = map(Path.read_bytes, sorted(folder.glob(pattern)))
+def _digest(folder: Path) -> str:
+    sources = map(Path.read_bytes, sorted(folder.rglob("*.py")))
     return hashlib.sha256(b"\0".join(sources)).hexdigest()

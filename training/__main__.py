@@ -13,8 +13,8 @@ import torch
 
 from corpora.errors import CorpusError
 from corpora.options import DEFAULT_SOURCE
-from phrasewright.writing.critic import HEADS
-from phrasewright.writing.weights import SHIPPED, save_weights
+from phrasewright.writing.critic.judging import HEADS
+from phrasewright.writing.critic.weights import SHIPPED, save_weights
 from training.books import as_book, common_words, read_books
 from training.heads import as_examples, train_head
 from training.labels import LABELS, lessons, read_labels

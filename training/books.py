@@ -12,8 +12,8 @@ from corpora.options import ReadOptions
 from corpora.reading import read_corpus
 from corpora.sources.gathering import gather
 from mddcore.layer import Flags, Ints
-from phrasewright.writing import cells
-from phrasewright.writing.marks import read_marks
+from phrasewright.writing.critic import cells
+from phrasewright.writing.critic.marks import read_marks
 
 WORDS = 12_000
 _BOOKS_WITH_A_WORD = 4  # fewer, and it is likely a name

@@ -16,10 +16,10 @@ from corpora.reading import read_corpus
 from corpora.sources.gathering import Upload, gather
 from mddcore.layer import Ints
 from phrasewright.steering.ngrams import NGrams
-from phrasewright.writing.critic import Critic, Evidence
-from phrasewright.writing.extending import place_path
-from phrasewright.writing.terrain import list_occurrences
-from phrasewright.writing.weights import Weights
+from phrasewright.writing.critic.judging import Critic, Evidence
+from phrasewright.writing.critic.terrain import list_occurrences
+from phrasewright.writing.critic.weights import Weights
+from phrasewright.writing.search.extending import place_path
 
 LABELS = Path(__file__).with_name("labels.jsonl.xz")
 

@@ -15,7 +15,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn.functional import dropout, pad, relu
 
-from phrasewright.writing import cells
+from phrasewright.writing.critic import cells
 from training.books import Book, batches
 
 WIDTH, MEMORY, NEAR, NEAR_HIDDEN = 128, 256, 3, 192
@@ -117,7 +117,7 @@ def train_readers(
 
 
 def reader_arrays(readers: Readers) -> dict[str, np.ndarray]:
-    """The weights as `phrasewright.writing.reader` applies them."""
+    """The weights as `phrasewright.writing.critic.reader` applies them."""
     state = readers.state_dict()
     tensors = {"table": state["table.weight"]}
     # A sigmoid is a tanh at half the scale, and the third gate is a tanh already.

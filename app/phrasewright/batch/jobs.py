@@ -16,7 +16,8 @@ from corpora.options import DEFAULT_SOURCE, SCHEMES
 from phrasewright.drawing.output import NOTATIONS, Format
 from phrasewright.errors import BadInput, NoPhrase, PhrasewrightError
 from phrasewright.limits import MAX_MIDI_PHRASES
-from phrasewright.request import Options, Request, Settings, Several, WriteRequest, parse
+from phrasewright.option_types import Several
+from phrasewright.request import Options, Request, Settings, WriteRequest, parse
 from phrasewright.respelling import as_keys
 from phrasewright.storage.building import saved_model, settings_for
 

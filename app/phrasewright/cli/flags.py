@@ -9,7 +9,8 @@ from pydantic.fields import FieldInfo
 
 from corpora.options import SAMPLES
 from phrasewright.cli.console import console
-from phrasewright.request import Options, Settings, Shown, Steering, flag, parse
+from phrasewright.option_types import Shown
+from phrasewright.request import Options, Settings, Steering, flag, parse
 
 if TYPE_CHECKING:
     from phrasewright.model import Model

@@ -7,7 +7,8 @@ from pydantic import Field
 
 from corpora.options import SAMPLES
 from phrasewright.limits import MAX_LENGTH, MAX_MIDI_PHRASES
-from phrasewright.request import CopyLimit, Options, Request, Settings, Steering, Words
+from phrasewright.option_types import CopyLimit, Words
+from phrasewright.request import Options, Request, Settings, Steering
 from phrasewright.results import Fork, Info, Note, Option, Phrase, Written
 from phrasewright.service.failures import Error
 

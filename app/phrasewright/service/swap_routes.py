@@ -7,13 +7,14 @@ from pydantic import Field
 
 from phrasewright.limits import MAX_LENGTH
 from phrasewright.model import Model
-from phrasewright.request import Steering, Words, parse
+from phrasewright.option_types import Words
+from phrasewright.request import Steering, parse
 from phrasewright.service.openapi import examples
 from phrasewright.service.question_routes import steering_of
 from phrasewright.service.routing import api_router
 from phrasewright.service.schemas import Tokens
 from phrasewright.service.state import Ask
-from phrasewright.writing.swapping import Swap, Swapper
+from phrasewright.writing.swapping.swapper import Swap, Swapper
 
 router = api_router("phrases")
 

@@ -6,7 +6,7 @@ from corpora.sources.gathering import Sequences
 from phrasewright.errors import PhrasewrightError
 from phrasewright.model import Model
 from phrasewright.request import Steering
-from phrasewright.writing.swapping import Swapper
+from phrasewright.writing.swapping.swapper import Swapper
 
 _ROWS = [["red", "fox", "runs", "home"], ["old", "fox", "runs", "away"]]
 

@@ -2,10 +2,10 @@
 
 from phrasewright.steering.ngrams import NGrams
 from phrasewright.storage.built_model import BuiltModel
-from phrasewright.writing.critic import Critic
-from phrasewright.writing.terrain import Occurrences, list_occurrences
+from phrasewright.writing.critic.judging import Critic
+from phrasewright.writing.critic.terrain import Occurrences, list_occurrences
+from phrasewright.writing.critic.weights import load_weights
 from phrasewright.writing.typesetting import Typesetter
-from phrasewright.writing.weights import load_weights
 
 _BYTES_PER_TOKEN = 24
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from corpora.index.indexed_corpus import IndexedCorpus
 from mddcore.layer import Ints
-from phrasewright.writing.critic import Critic
+from phrasewright.writing.critic.judging import Critic
 
 _MOST = 6
 _EVERYDAY = 250  # so many of a known language's commonest words tell nothing

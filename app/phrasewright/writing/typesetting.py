@@ -8,9 +8,9 @@ from corpora.text.quotes import find_marks
 from mddcore.layer import Ints
 from mddcore.phrases.deadline import once
 from phrasewright.drawing.describing import Piece
-from phrasewright.writing.marks import SPEECH, Pause, with_even_quotes
-from phrasewright.writing.seams import with_ends
-from phrasewright.writing.terrain import Terrain
+from phrasewright.writing.critic.marks import SPEECH, Pause, with_even_quotes
+from phrasewright.writing.critic.seams import with_ends
+from phrasewright.writing.critic.terrain import Terrain
 
 
 class Typesetter:

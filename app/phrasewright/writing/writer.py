@@ -17,13 +17,13 @@ from phrasewright.limits import MAX_CONTAINS
 from phrasewright.request import Steering, WriteRequest
 from phrasewright.results import Phrase, Written
 from phrasewright.storage.built_model import BuiltModel
-from phrasewright.writing.beam import Beam, Drafts
-from phrasewright.writing.blas import single_threaded
+from phrasewright.writing.critic.blas import single_threaded
 from phrasewright.writing.equipment import critic_of, occurrences_of
 from phrasewright.writing.fitting import Fit, as_option, dictated, fits, refusal
 from phrasewright.writing.result import Judge, Writing, judged
+from phrasewright.writing.search.beam import Beam, Drafts
+from phrasewright.writing.search.taste import SHARED_RUN, Taste, hazard_cost
 from phrasewright.writing.subject import telling_words
-from phrasewright.writing.taste import SHARED_RUN, Taste, hazard_cost
 from phrasewright.writing.typesetting import as_text
 
 # By effort: the width of the beam, and how many of its phrases the critic reads whole.

@@ -6,7 +6,7 @@ import pytest
 
 from phrasewright import BadInput, Model, Upload
 from phrasewright.request import Steering
-from phrasewright.writing.swapping import Swapper
+from phrasewright.writing.swapping.swapper import Swapper
 from tests.app.oracle import Oracle, build, random_rows, runs
 
 

@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 
 from phrasewright import BadInput, Model, Upload
-from phrasewright.writing.critic import Critic
-from phrasewright.writing.weights import SHIPPED, load_weights
+from phrasewright.writing.critic.judging import Critic
+from phrasewright.writing.critic.weights import SHIPPED, load_weights
 from phrasewright.writing.writer import UNKNOWN_LANGUAGE
 
 

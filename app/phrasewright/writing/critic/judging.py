@@ -12,12 +12,12 @@ import numpy as np
 
 from corpora.index.indexed_corpus import IndexedCorpus
 from mddcore.layer import Ints
-from phrasewright.writing import cells
-from phrasewright.writing.marks import Marks
-from phrasewright.writing.reader import Reader, guesses
-from phrasewright.writing.seams import Reals, Sign, measure_phrases, with_ends
-from phrasewright.writing.terrain import survey
-from phrasewright.writing.weights import Weights
+from phrasewright.writing.critic import cells
+from phrasewright.writing.critic.marks import Marks
+from phrasewright.writing.critic.reader import Reader, guesses
+from phrasewright.writing.critic.seams import Reals, Sign, measure_phrases, with_ends
+from phrasewright.writing.critic.terrain import survey
+from phrasewright.writing.critic.weights import Weights
 
 Evidence = Mapping[str, Reals]
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasewright.writing.seams import Reals
-from phrasewright.writing.weights import Weights
+from phrasewright.writing.critic.seams import Reals
+from phrasewright.writing.critic.weights import Weights
 
 
 class Minds(NamedTuple):

@@ -10,7 +10,7 @@ import numpy as np
 
 from mddcore.layer import Floats, Ints
 from phrasewright.drawing.distribution import Distribution
-from phrasewright.writing.terrain import Terrain
+from phrasewright.writing.critic.terrain import Terrain
 
 _DRAWS = 64
 _PLAIN = 6.0  # the rarity up to which a word has no substance: one in 400

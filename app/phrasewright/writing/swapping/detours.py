@@ -20,7 +20,7 @@ from phrasewright.drawing.selection import Selection
 from phrasewright.limits import MAX_LENGTH
 from phrasewright.steering.guiding import make_guide
 from phrasewright.steering.rules import Mask
-from phrasewright.writing.rejoining import NEVER, Rejoining, where
+from phrasewright.writing.swapping.rejoining import NEVER, Rejoining, where
 
 _MAX_STEPS = 20_000  # in following the paths through one word, if they keep looping
 

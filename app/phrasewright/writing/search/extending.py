@@ -11,9 +11,9 @@ from mddcore.phrases.forms import Diagram
 from mddcore.phrases.semiring import REAL
 from mddcore.phrases.steps import Masses, Steps, list_steps, steps_buffer
 from mddcore.phrases.weighing import Weighing
-from phrasewright.writing.marks import Pause
-from phrasewright.writing.seams import agreement
-from phrasewright.writing.terrain import Occurrences, Terrain
+from phrasewright.writing.critic.marks import Pause
+from phrasewright.writing.critic.seams import agreement
+from phrasewright.writing.critic.terrain import Occurrences, Terrain
 
 _DRAWN = 10  # steps taken from a state that has more
 _PLACES = 24  # tried for each step

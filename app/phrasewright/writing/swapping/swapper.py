@@ -17,12 +17,12 @@ from phrasewright.errors import BadInput, OverLimit
 from phrasewright.request import Steering
 from phrasewright.results import Note, Span
 from phrasewright.storage.built_model import BuiltModel
-from phrasewright.writing.blas import single_threaded
-from phrasewright.writing.detours import Detour, Detours
+from phrasewright.writing.critic.blas import single_threaded
+from phrasewright.writing.critic.marks import Pause, pause_of
 from phrasewright.writing.equipment import critic_of, occurrences_of
-from phrasewright.writing.extending import place_path
-from phrasewright.writing.marks import Pause, pause_of
-from phrasewright.writing.taste import hazard_cost
+from phrasewright.writing.search.extending import place_path
+from phrasewright.writing.search.taste import hazard_cost
+from phrasewright.writing.swapping.detours import Detour, Detours
 from phrasewright.writing.typesetting import as_text
 
 _WORDINGS = 2  # of one word's shortest stretch, for the critic to choose among

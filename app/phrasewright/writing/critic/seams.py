@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from mddcore.compiling import inlined, kernel
 from mddcore.layer import Ints
-from phrasewright.writing.marks import ASIDE, SPEECH, Pause
-from phrasewright.writing.terrain import Terrain
+from phrasewright.writing.critic.marks import ASIDE, SPEECH, Pause
+from phrasewright.writing.critic.terrain import Terrain
 
 Reals = NDArray[np.float32]
 

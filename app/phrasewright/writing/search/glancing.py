@@ -1,11 +1,11 @@
 """The critic's mind on each phrase in the beam, a word at a time."""
 
 from mddcore.layer import Floats, Ints
-from phrasewright.writing import cells
-from phrasewright.writing.critic import Critic
-from phrasewright.writing.reader import guesses
-from phrasewright.writing.seams import Reals
-from phrasewright.writing.taste import hazard_cost
+from phrasewright.writing.critic import cells
+from phrasewright.writing.critic.judging import Critic
+from phrasewright.writing.critic.reader import guesses
+from phrasewright.writing.critic.seams import Reals
+from phrasewright.writing.search.taste import hazard_cost
 
 
 class Glancing:

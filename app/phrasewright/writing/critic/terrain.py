@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from corpora.index.indexed_corpus import IndexedCorpus
 from mddcore.layer import Ints
 from phrasewright.steering.ngrams import NGrams
-from phrasewright.writing.marks import Bytes, Pause, read_marks
+from phrasewright.writing.critic.marks import Bytes, Pause, read_marks
 
 FAR = 100  # distances in words are counted up to this
 

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from phrasewright.writing.seams import Reals
+from phrasewright.writing.critic.seams import Reals
 
-SHIPPED = Path(__file__).with_name("critic.npz")
+SHIPPED = Path(__file__).with_name("weights.npz")
 
 Weights = Mapping[str, Reals]
 

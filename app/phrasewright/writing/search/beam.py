@@ -11,13 +11,13 @@ from mddcore.layer import Floats, Ints, Longs
 from mddcore.phrases.deadline import check_time
 from mddcore.phrases.weighing import Root
 from phrasewright.drawing.distribution import Distribution
-from phrasewright.writing.critic import Critic
-from phrasewright.writing.extending import Extender, Tips
-from phrasewright.writing.glancing import Glancing
-from phrasewright.writing.seams import Sign, measure
-from phrasewright.writing.taste import Taste
-from phrasewright.writing.terrain import Occurrences
-from phrasewright.writing.variety import variety_for
+from phrasewright.writing.critic.judging import Critic
+from phrasewright.writing.critic.seams import Sign, measure
+from phrasewright.writing.critic.terrain import Occurrences
+from phrasewright.writing.search.extending import Extender, Tips
+from phrasewright.writing.search.glancing import Glancing
+from phrasewright.writing.search.taste import Taste
+from phrasewright.writing.search.variety import variety_for
 
 _FLATTENING = 0.15  # the power on an opening's weight: the heaviest would otherwise come every time
 _PROSPECT = 0.1  # the worth of a nat of mass, which tells how free the rest of a phrase is

@@ -11,7 +11,7 @@ import numpy as np
 
 from corpora.corpus import Corpus
 from mddcore.layer import Ints
-from phrasewright.writing.marks import SPEECH, Marks, Pause
+from phrasewright.writing.critic.marks import SPEECH, Marks, Pause
 
 # The table holds pauses, then changes of voice, then endings, then words.
 OPENING = len(Pause)  # the pause before a phrase's first word

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mddcore.layer import Floats, Ints
-from phrasewright.writing.marks import Pause
-from phrasewright.writing.seams import Reals, Sign
-from phrasewright.writing.terrain import Terrain
-from phrasewright.writing.variety import substance
+from phrasewright.writing.critic.marks import Pause
+from phrasewright.writing.critic.seams import Reals, Sign
+from phrasewright.writing.critic.terrain import Terrain
+from phrasewright.writing.search.variety import substance
 
 SHARED_RUN = 8
 """No two phrases of a request share a run of this many words."""

@@ -1,0 +1,1 @@
+"""The search of the diagram for one phrase that reads well."""
