@@ -3,7 +3,8 @@
 `sheet` shuffles the phrases of several writers with real sentences into FOLDER/sheet.txt, and keeps
 who wrote each in FOLDER/key.json. A reader who sees only the sheet and a rubric writes
 FOLDER/labels.txt, a line's number and its label on each line: 2 for fit to print, 1 for grammatical
-but odd, 0 for ungrammatical. `tally` then prints each writer's shares.
+but odd, 0 for ungrammatical. More readers write labels-2.txt and so on. `tally` then prints each
+writer's shares: the mean over the readers, with the least and the most.
 
 A SOURCE of the form FILE:N is the first N words of that file. Each phrase of `write` is the first
 of a seed of its own, except with --fitted, which takes one request's phrases at the sizes it chose.
@@ -66,18 +67,34 @@ def sheet(args: argparse.Namespace) -> None:
     (args.folder / "sheet.txt").write_text("".join(numbered), "utf-8")
 
 
+def read_labels(path: Path, count: int) -> list[int]:
+    rows = map(str.split, path.read_text("utf-8").splitlines())
+    labels = {int(row[0]): int(row[1]) for row in rows if row}
+    if missing := sorted(set(range(count)) - set(labels)):
+        raise SystemExit(f"{path} has no label for line {missing[0]}. Add it.")
+    return [labels[number] for number in range(count)]
+
+
+def shares(passed: np.ndarray) -> str:
+    """Of [readers, lines]."""
+    each = passed.mean(axis=1)
+    spread = f" ({100 * each.min():.0f} to {100 * each.max():.0f})"
+    return f"{each.mean():.0%}{spread * (len(each) > 1)}"
+
+
 def tally(args: argparse.Namespace) -> None:
     lines = json.loads((args.folder / "key.json").read_text("utf-8"))
-    rows = map(str.split, (args.folder / "labels.txt").read_text("utf-8").splitlines())
-    labels = {int(row[0]): int(row[1]) for row in rows if row}
+    if not (paths := list(args.folder.glob("labels*.txt"))):
+        raise SystemExit(f"Have a reader write {args.folder / 'labels.txt'} first.")
+    labels = np.array([read_labels(path, len(lines)) for path in paths])
     groups = defaultdict(list)
     for number, (corpus, writer, _) in enumerate(lines):
-        groups[corpus, writer].append(labels[number])
+        groups[corpus, writer].append(number)
     print_table(
         ["Corpus", "Writer", "Phrases", "Fit", "Grammatical"],
         (
-            [*names, len(found), *(f"{np.mean(np.array(found) >= least):.0%}" for least in (2, 1))]
-            for names, found in sorted(groups.items())
+            [*names, len(numbers), *(shares(labels[:, numbers] >= least) for least in (2, 1))]
+            for names, numbers in sorted(groups.items())
         ),
     )
 
