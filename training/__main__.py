@@ -1,4 +1,4 @@
-"""Make the critic's weights from a folder of books, in about 40 minutes on one core.
+"""Make the critic's weights from a folder of books, in about an hour on one core.
 
     python -m training BOOKS --labelled MORE_BOOKS
 
@@ -14,7 +14,7 @@ import torch
 from corpora.errors import CorpusError
 from corpora.options import DEFAULT_SOURCE
 from phrasewright.writing.critic.judging import HEADS
-from phrasewright.writing.critic.weights import SHIPPED, save_weights
+from phrasewright.writing.critic.weights import SHIPPED, Weights, load_weights, save_weights
 from training.books import as_book, common_words, read_books
 from training.heads import as_examples, train_head
 from training.labels import LABELS, lessons, read_labels
@@ -30,7 +30,7 @@ def main() -> None:
     parser.add_argument("--labels", type=Path, default=LABELS, metavar="FILE")
     parser.add_argument("--steps", type=int, default=11_000, help="batches for the readers")
     parser.add_argument(
-        "--readers", type=Path, metavar="FILE", help="keep the readers here, or take them from here"
+        "--keep-reader", action="store_true", help="keep the shipped reader, and train the heads"
     )
     parser.add_argument("-o", "--output", type=Path, default=SHIPPED)
     args = parser.parse_args()
@@ -48,26 +48,21 @@ def train(args: argparse.Namespace) -> None:
     labelled |= {path.name: path for folder in folders for path in folder.iterdir()}
     labels = read_labels(args.labels)
 
-    if args.readers and args.readers.exists():
-        words, state = torch.load(args.readers)
-        readers = Readers(len(words))
-        readers.load_state_dict(state)
-    else:
-        corpora = read_books(args.books)
-        words = common_words(corpora)
-        readers = Readers(len(words))
-        books = [as_book(corpus, words) for corpus in corpora]
-        train_readers(readers, books, args.steps, _report)
-        if args.readers:
-            torch.save((words, readers.state_dict()), args.readers)
-
-    weights = reader_arrays(readers)
+    words, weights = load_weights() if args.keep_reader else _new_reader(args.books, args.steps)
     examples = as_examples(list(lessons(labels, labelled, words, weights)))
     print(f"{len(examples.labels):,} of the {len(labels):,} labelled phrases are in these books")
     for name, parts in HEADS.items():
-        weights |= train_head(name, parts, examples)
+        weights = {**weights, **train_head(name, parts, examples)}
     save_weights(args.output, words, weights)
     print(f"Saved {args.output}")
+
+
+def _new_reader(folder: Path, steps: int) -> tuple[list[str], Weights]:
+    corpora = read_books(folder)
+    words = common_words(corpora)
+    readers = Readers(len(words))
+    train_readers(readers, [as_book(corpus, words) for corpus in corpora], steps, _report)
+    return words, reader_arrays(readers)
 
 
 def _report(step: int, losses: torch.Tensor) -> None:

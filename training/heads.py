@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.nn.functional import dropout, relu, softplus
+from torch.nn.functional import dropout, embedding, relu, softplus
 
 from training.labels import Lesson
 
-HIDDEN, _PANEL = 32, 3  # a search exploits the quirks of one network more than those of an average
+HIDDEN = 96
+_WORDS = 4_800  # that have a row of their own; with more, the weights would pass 4 MB
 _WIDE = 100  # evidence with more columns is easily learnt by heart, and is held back
-_BATCH, _EPOCHS = 64, 6
+_DROPOUT, _DECAY = 0.3, 0.5
+_BATCH, _EPOCHS = 128, 6
 _BEFORE_FAULT, _AFTER_FAULT = 4, 3  # a reader names the word where it shows, not the seam
 
 
@@ -29,7 +31,7 @@ class Examples(NamedTuple):
     labels: Tensor
 
     def take(self, rows: Tensor) -> "Examples":
-        evidence = {name: part[rows].float() for name, part in self.evidence.items()}
+        evidence = {name: part[rows] for name, part in self.evidence.items()}
         return Examples(evidence, self.words[rows], self.faults[rows], self.labels[rows])
 
 
@@ -37,10 +39,12 @@ def as_examples(lessons: Sequence[Lesson]) -> Examples:
     def padded(rows: list[Tensor]) -> Tensor:
         return nn.utils.rnn.pad_sequence(rows, batch_first=True)
 
+    def compact(part: np.ndarray) -> Tensor:
+        tensor = torch.tensor(part.copy())
+        return tensor.half() if tensor.is_floating_point() else tensor.clamp(max=_WORDS - 1)
+
     evidence = {
-        name: padded(
-            [row for lesson in lessons for row in torch.tensor(lesson.evidence[name].copy()).half()]
-        )
+        name: padded([row for lesson in lessons for row in compact(lesson.evidence[name])])
         for name in lessons[0].evidence
     }
     phrases = [phrase for lesson in lessons for phrase in lesson.phrases]
@@ -65,8 +69,12 @@ class Head(nn.Module):
         hidden: Tensor = self.bias
         for name, matrix in self.parts.items():
             part = examples.evidence[name]
+            if not part.is_floating_point():
+                hidden = hidden + dropout(embedding(part, matrix), _DROPOUT, self.training)
+                continue
+            part = part.float()
             if len(matrix) > _WIDE:
-                part = part * dropout(torch.ones_like(part[:, :1]), 0.3, self.training)
+                part = part * dropout(torch.ones_like(part[:, :1]), _DROPOUT, self.training)
             hidden = hidden + part @ matrix
         return softplus(self.out(relu(hidden))) * examples.words[..., None]
 
@@ -85,24 +93,19 @@ def loss(hazards: Tensor, examples: Examples) -> Tensor:
 
 
 def train_head(name: str, parts: Sequence[str], examples: Examples) -> dict[str, np.ndarray]:
-    """The arrays of one wide network, whose output is the mean of a panel of small ones."""
-    panel = [_train(parts, examples).state_dict() for _ in range(_PANEL)]
-
-    def joined(key: str) -> Tensor:
-        return torch.cat([member[key] for member in panel], dim=-1)
-
-    tensors = {part: joined(f"parts.{part}") for part in parts}
-    tensors["bias"], tensors["out"] = joined("bias"), joined("out.weight").T / _PANEL
-    tensors["out.bias"] = joined("out.bias").view(_PANEL, -1).mean(0)
+    head = _train(parts, examples).state_dict()
+    tensors = {part: head[f"parts.{part}"] for part in parts}
+    tensors |= {"bias": head["bias"], "out": head["out.weight"].T, "out.bias": head["out.bias"]}
     return {f"{name}.{key}": tensor.numpy() for key, tensor in tensors.items()}
 
 
 def _train(parts: Sequence[str], examples: Examples) -> Head:
     examples = examples._replace(evidence={name: examples.evidence[name] for name in parts})
-    head = Head({name: part.shape[2] for name, part in examples.evidence.items()})
+    head = Head({n: p.shape[2] if p.ndim > 2 else _WORDS for n, p in examples.evidence.items()})
     wide = [matrix for matrix in head.parts.values() if len(matrix) > _WIDE]
     narrow = [p for p in head.parameters() if all(p is not matrix for matrix in wide)]
-    optimiser = torch.optim.AdamW([{"params": narrow}, {"params": wide, "weight_decay": 2.0}])
+    groups = [{"params": narrow}, {"params": wide, "weight_decay": _DECAY}]
+    optimiser = torch.optim.AdamW(groups, fused=True)
     batches = [
         rows for _ in range(_EPOCHS) for rows in torch.randperm(len(examples.labels)).split(_BATCH)
     ]

@@ -19,12 +19,13 @@ from phrasewright.writing.critic.seams import Reals, Sign, measure_phrases, with
 from phrasewright.writing.critic.terrain import survey
 from phrasewright.writing.critic.weights import Weights
 
-Evidence = Mapping[str, Reals]
+Evidence = Mapping[str, Reals | Ints]
+"""Each part has a last axis of measures, except `word`, which numbers the rows of a table."""
 
 HEADS = {
     "plain": ("signs",),
-    "glance": ("signs", "guesses", "mind", "cell"),
-    "verdict": ("signs", "guesses", "mind", "cell", "source"),
+    "glance": ("signs", "guesses", "mind", "cell", "word"),
+    "verdict": ("signs", "guesses", "mind", "cell", "word", "source"),
 }
 """The evidence that each head weighs."""
 
@@ -74,12 +75,8 @@ class Critic:
         return hazards
 
     def weigh(self, head: str, evidence: Evidence) -> Reals:
-        hidden = len(self._weights[f"{head}.bias"])
         first, *others = (
-            (part.reshape(-1, part.shape[-1]) @ self._weights[f"{head}.{name}"]).reshape(
-                *part.shape[:-1], hidden
-            )
-            for name, part in evidence.items()
+            _weighed(part, self._weights[f"{head}.{name}"]) for name, part in evidence.items()
         )
         return sum(others, first)
 
@@ -104,8 +101,8 @@ class Critic:
         seams, source = signs[..., Sign.SEAM] > 0, np.zeros_like(guessed)
         ours = minds.outputs[seams], far[seams], vectors[seams]
         source[seams] = self._against_sources(places[seams], *ours)
-        mind = minds.outputs
-        return {"signs": signs, "guesses": guessed, "mind": mind, "cell": vectors, "source": source}
+        read = {"guesses": guessed, "mind": minds.outputs, "cell": vectors, "source": source}
+        return {"signs": signs, "word": cells.word_numbers(framed), **read}
 
     def _against_sources(self, places: Ints, mind: Reals, far: Reals, vectors: Reals) -> Reals:
         """Does the reader expect of the phrase what it expects of the source that a seam leads to?
@@ -122,6 +119,13 @@ class Critic:
         return np.stack(
             [gain, _distance(mind, theirs.outputs[which]), _distance(far, their_far)], 1
         )
+
+
+def _weighed(part: Reals | Ints, matrix: Reals) -> Reals:
+    if part.dtype == np.int32:
+        return matrix.take(part.astype(np.intp), axis=0, mode="clip")  # the rarest share a row
+    flat: Reals = part.reshape(-1, part.shape[-1]) @ matrix
+    return flat.reshape(*part.shape[:-1], matrix.shape[1])
 
 
 def _distance(left: Reals, right: Reals) -> Reals:

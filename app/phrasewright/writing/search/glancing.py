@@ -2,7 +2,7 @@
 
 from mddcore.layer import Floats, Ints
 from phrasewright.writing.critic import cells
-from phrasewright.writing.critic.judging import Critic
+from phrasewright.writing.critic.judging import Critic, Evidence
 from phrasewright.writing.critic.reader import guesses
 from phrasewright.writing.critic.seams import Reals
 from phrasewright.writing.search.taste import hazard_cost
@@ -30,7 +30,8 @@ class Glancing:
         far, near = (expected[parents] for expected in critic.reader.expect(self._minds))
         known = critic.weigh("glance", {"mind": self._minds.outputs})[parents]
         guessed = guesses(far, near, vectors) * (count != 0)
-        evidence = {"signs": signs, "guesses": guessed, "cell": vectors}
+        words = cells.word_numbers(rows)
+        evidence: Evidence = {"signs": signs, "guesses": guessed, "cell": vectors, "word": words}
         return hazard_cost(critic.hazards("glance", evidence, known))
 
     def advance(self, parents: Ints, kept: Ints) -> None:

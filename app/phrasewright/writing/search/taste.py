@@ -17,8 +17,8 @@ SHARED_RUN = 8
 
 _GRAMMAR = 1.5  # broken grammar is worse than odd sense
 _WHIM = 0.15  # the most that a seed adds for a word at a place, so that seeds differ
-_FANCIED, _FANCY = 0.3, 0.05  # a seed fancies this share of the words, and pays for their substance
-_BLANDNESS = 0.2  # for each unit of substance that a phrase lacks
+_FANCIED, _FANCY = 0.3, 0.08  # a seed fancies this share of the words, and pays for their substance
+_BLANDNESS = 0.3  # for each unit of substance that a phrase lacks
 _ECHO, _ECHO_RUN = 0.25, 4  # for each run that an earlier phrase has
 _CURT = np.array([0, 1.0, 0.8, 0.35, 0.1])  # for a sentence of so many words
 _SUBJECT = 0.5  # off, for a word that was asked about

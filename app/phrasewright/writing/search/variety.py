@@ -16,7 +16,7 @@ _DRAWS = 64
 _PLAIN = 6.0  # the rarity up to which a word has no substance: one in 400
 # Each runs from a narrow diagram to a wide one.
 _ENTROPY, _OPENINGS = (9.0, 11.0, 16.0), (3, 8, 32)
-_ENTROPY_OF_A_WORD, _SUBSTANCE_OWED = (0.45, 0.62), (1.05, 0.85)
+_ENTROPY_OF_A_WORD, _SUBSTANCE_OWED = (0.75, 0.95), (1.05, 0.8)
 
 
 class Variety(NamedTuple):
