@@ -7,36 +7,55 @@ but odd, 0 for ungrammatical. More readers write labels-2.txt and so on. `tally`
 writer's shares: the mean over the readers, with the least and the most.
 
 A SOURCE of the form FILE:N is the first N words of that file. Each phrase of `write` is the first
-of a seed of its own, except with --fitted, which takes one request's phrases at the sizes it chose.
+of a seed of its own, and is skipped if the critic was trained on it. --fitted instead takes one
+request's phrases, at the sizes that it chose.
 """
 
 import argparse
+import itertools
 import json
 import random
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+import training.labels
 from benchmarks.common import print_table
 from benchmarks.excerpts import open_source
 from benchmarks.markov_peer import Peer
 from phrasewright import Model
+from phrasewright.writing.equipment import critic_of
+from phrasewright.writing.typesetting import as_text
 
 LENGTH, SHORT = 24, 14
 
 
 def real_sentences(model: Model, count: int, seed: int) -> list[str]:
+    """Typeset as `write`'s phrases are, so that a speech cut short keeps its quotes."""
+    critic, typesetter = critic_of(model._built)
     bounds = np.flatnonzero(model._built.indexed.corpus.bounds)
-    lengths = np.diff(bounds)
-    chosen = np.random.default_rng(seed).permutation(np.flatnonzero(abs(lengths - LENGTH) <= 4))
-    rows = (np.arange(bounds[n], bounds[n + 1], dtype=np.int32) for n in chosen[:count])
-    return [model._built.indexed.renderer.render(row[np.newaxis], True)[0] for row in rows]
+    places = np.flatnonzero(critic.terrain.words >= 0).astype(np.int32)
+    near = np.flatnonzero(abs(np.diff(bounds) - LENGTH) <= 4)
+    chosen = np.random.default_rng(seed).permutation(near)[:count]
+    return [as_text(typesetter.pieces(places[bounds[n] : bounds[n + 1]], True)) for n in chosen]
+
+
+@cache
+def _learnt() -> set[str]:
+    return {label.words for label in training.labels.read_labels()}
+
+
+def fresh(model: Model, args: argparse.Namespace, length: int | None = None) -> list[str]:
+    phrases = (model.write(seed=seed, length=length)[0] for seed in itertools.count(args.seed))
+    unseen = (phrase.text for phrase in phrases if " ".join(phrase.tokens) not in _learnt())
+    return list(itertools.islice(unseen, args.phrases))
 
 
 def writers(source: str, args: argparse.Namespace) -> Iterator[tuple[str, list[str]]]:
-    model, seeds = open_source(source), range(args.seed, args.seed + args.phrases)
+    model = open_source(source)
     if args.fitted:
         phrases = model.write(args.phrases, seed=args.seed)
         yield "write", [phrase.text for phrase in phrases]
@@ -44,9 +63,9 @@ def writers(source: str, args: argparse.Namespace) -> Iterator[tuple[str, list[s
         sizes = {"length": f"{min(lengths)}-{max(lengths)}", "ngram": min(p.ngram for p in phrases)}
         yield "generate", list(map(str, model.generate(args.controls, seed=args.seed, **sizes)))
         return
-    yield "write", [model.write(seed=seed)[0].text for seed in seeds]
+    yield "write", fresh(model, args)
     if args.short:
-        yield f"write --length {SHORT}", [model.write(seed=s, length=SHORT)[0].text for s in seeds]
+        yield f"write --length {SHORT}", fresh(model, args, SHORT)
     yield "generate", list(map(str, model.generate(args.controls, seed=args.seed)))
     if args.peers:
         yield "markovify", Peer(source, 2).texts(args.controls, args.seed)
@@ -79,7 +98,7 @@ def shares(passed: np.ndarray) -> str:
     """Of [readers, lines]."""
     each = passed.mean(axis=1)
     spread = f" ({100 * each.min():.0f} to {100 * each.max():.0f})"
-    return f"{each.mean():.0%}{spread * (len(each) > 1)}"
+    return f"{each.mean():.0%}{spread * bool(np.ptp(each))}"
 
 
 def tally(args: argparse.Namespace) -> None:
