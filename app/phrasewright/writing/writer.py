@@ -27,7 +27,7 @@ from phrasewright.writing.subject import telling_words
 from phrasewright.writing.typesetting import as_text
 
 # By effort: the width of the beam, and how many of its phrases the critic reads whole.
-_EFFORTS = {1: (20, 6), 2: (80, 20), 3: (256, 56), 4: (800, 160), 5: (2400, 480)}
+_EFFORTS = {1: (20, 6), 2: (80, 20), 3: (208, 44), 4: (800, 160), 5: (2400, 480)}
 _JUDGED = 16  # finalists that a user's judge is shown
 _ATTEMPTS = 3
 _POOR, _SHORT = 0.2, 12  # a mean score at which to advise this length
@@ -194,11 +194,8 @@ class Writer:
         return drafts.take(np.array(kept, np.int32))
 
     def _choose(self, drafts: Drafts, distribution: Distribution) -> tuple[Written, list[Piece]]:
-        whole, hazards = (
-            distribution.selection.whole,
-            self._critic.judge(drafts.rows),
-        )
-        order = np.argsort(hazard_cost(hazards) + drafts.costs, kind="stable")
+        whole, hazards = distribution.selection.whole, self._critic.judge(drafts.rows)
+        order = np.argsort(hazard_cost(self._critic, hazards) + drafts.costs, kind="stable")
         best, score = order[0], round(float(np.exp(-hazards[order[0]].sum())), 3)
         if self._judge:
             texts = [

@@ -16,7 +16,7 @@ class Glancing:
 
     def at_sight(self, signs: Reals) -> Floats:
         """The cost of each next word by its signs alone, which is cheap to tell."""
-        return hazard_cost(self._critic.hazards("plain", {"signs": signs}))
+        return hazard_cost(self._critic, self._critic.hazards("plain", {"signs": signs}))
 
     def hazards(self, parents: Ints, places: Ints, signs: Reals, count: int) -> Floats:
         """The cost of each next word, after `count` others. With -1, of ending there."""
@@ -32,7 +32,7 @@ class Glancing:
         guessed = guesses(far, near, vectors) * (count != 0)
         words = cells.word_numbers(rows)
         evidence: Evidence = {"signs": signs, "guesses": guessed, "cell": vectors, "word": words}
-        return hazard_cost(critic.hazards("glance", evidence, known))
+        return hazard_cost(critic, critic.hazards("glance", evidence, known))
 
     def advance(self, parents: Ints, kept: Ints) -> None:
         """Read the words that were `kept` of those last judged."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mddcore.layer import Floats, Ints
+from phrasewright.writing.critic.judging import Critic
 from phrasewright.writing.critic.marks import Pause
 from phrasewright.writing.critic.seams import Reals, Sign
 from phrasewright.writing.critic.terrain import Terrain
@@ -16,6 +17,7 @@ SHARED_RUN = 8
 """No two phrases of a request share a run of this many words."""
 
 _GRAMMAR = 1.5  # broken grammar is worse than odd sense
+_UNREAD = 5.0  # the signs alone differ too little between phrases to outweigh the whims below
 _WHIM = 0.15  # the most that a seed adds for a word at a place, so that seeds differ
 _FANCIED, _FANCY = 0.3, 0.08  # a seed fancies this share of the words, and pays for their substance
 _BLANDNESS = 0.3  # for each unit of substance that a phrase lacks
@@ -35,9 +37,9 @@ _SIGNS = {
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
-def hazard_cost(hazards: Reals) -> Floats:
+def hazard_cost(critic: Critic, hazards: Reals) -> Floats:
     costs: Floats = _GRAMMAR * hazards[..., 0].astype(np.float64) + hazards[..., 1]
-    return costs
+    return costs if critic.reads else _UNREAD * costs
 
 
 class Taste:

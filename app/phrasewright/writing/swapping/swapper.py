@@ -166,7 +166,8 @@ class Swapper:
         if not drafts:
             return []
         with single_threaded():
-            costs = hazard_cost(self._critic.judge(np.stack([draft.row for draft in drafts])))
+            hazards = self._critic.judge(np.stack([draft.row for draft in drafts]))
+            costs = hazard_cost(self._critic, hazards)
         stretches = np.array([_stretch(draft.detour) for draft in drafts])
         order = np.lexsort((costs.round(3), stretches))
         return [drafts[number] for number in order]
