@@ -86,7 +86,7 @@ def typed_barring(tokens: list[str], remarks: Counter[str]) -> bytes:
         return UNKNOWN * len(steps)
     key, times = find_key(steps), [0, *accumulate(ticks for _, ticks in steps[:-1])]
     if key.tonic != TONIC:
-        remarks["typed tunes that are not in C, which --bars and write leave out"] += 1
+        remarks["typed tunes that are not in C, which are left out of melodies in bars"] += 1
         return UNKNOWN * len(steps)
     return barring_of(steps, times, Piece("", []), Part([], 1), (key.mode, 0), remarks)
 

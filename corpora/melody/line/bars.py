@@ -88,7 +88,7 @@ def _written(bars: Sequence[Bar], key: Key | None, remarks: Counter[str]) -> lis
     broken = sum(stretch.meter is None for stretch in stretches)
     if 2 * broken > len(bars) or len(bars) < 2:
         return []
-    remarks["bars that do not add up, which --bars and write leave out"] += broken
+    remarks["bars that do not add up, which are left out of melodies in bars"] += broken
     if usual:
         remarks[f"tunes with no meter, taken from their bars to be in {usual}"] += 1
     return stretches
