@@ -53,7 +53,7 @@ def test_changes_of_meter_and_key_and_a_bar_that_does_not_add_up():
     barring, remarks = read("a.abc", abc("2/4", body))
     assert barring["pulses"].tolist() == [2, 0, 2, 3, 3, 3, 3]
     assert barring["mode"].tolist() == [1, 1, 1, 1, 1, 0, 1]
-    assert remarks == {"bars that do not add up, which --bars and write leave out": 1}
+    assert remarks == {"bars that do not add up, which are left out of melodies in bars": 1}
 
 
 def test_a_missing_meter_is_taken_from_the_bar_lines():
