@@ -16,6 +16,8 @@ from playwright.sync_api import expect, sync_playwright
 # Only a failure waits this long, or a first run that has kernels to compile.
 PATIENCE_MS = 90_000
 QUIET = ["--disable-gpu", "--disable-quic"]
+# The seeds that the page picks for itself, so that a test sees the same phrases on every run.
+SEEDS = "{ let seed = 1000; crypto.getRandomValues = (array) => array.fill(seed++); }"
 
 
 def fable(seed, sentences=250):
@@ -104,6 +106,7 @@ def new_profile(browser, server):
             base_url=server, permissions=clipboard, reduced_motion="reduce", **traits
         )
         context.set_default_timeout(PATIENCE_MS)
+        context.add_init_script(SEEDS)
         return context
 
     return new_profile

@@ -52,7 +52,7 @@ def test_dropped_files_are_built_and_shown_only_as_text(visit, api, fables, drop
 
     page.locator(".thread").first.click()
     expect(page.locator("cite").first).to_contain_text(name)
-    page.locator(".token", has_text=re.compile("old|grey|quiet|hungry|clever")).first.click()
+    page.locator(".token").nth(phrases[0]["tokens"].index("<img/src=x>") + 1).click()
     expect(page.locator(".swap", has_text="<img/src=x>").first).to_be_visible()
     page.keyboard.press("Escape")
     page.get_by_role("tab", name="Diagram").click()
