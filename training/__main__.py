@@ -1,4 +1,4 @@
-"""Make the critic's weights from a folder of books, in about an hour on one core.
+"""Make the critic's weights from a folder of books, in about 50 minutes on one core.
 
     python -m training BOOKS --labelled MORE_BOOKS
 
