@@ -1,9 +1,9 @@
-"""Make the critic's weights from a folder of books, in about 50 minutes on one core.
+"""Make the critic's weights from a folder of books, in about 75 minutes on one core.
 
     python -m training BOOKS --labelled MORE_BOOKS
 
-Each file or subfolder of BOOKS is one book for the readers. The heads then learn from the labelled
-phrases whose books are, by name, in BOOKS or in a folder given with --labelled.
+Each file or subfolder of BOOKS is one book for the readers. The editor and the heads then learn
+from the labelled phrases whose books are, by name, in BOOKS or in a folder given with --labelled.
 """
 
 import argparse
@@ -13,10 +13,10 @@ import torch
 
 from corpora.errors import CorpusError
 from corpora.options import DEFAULT_SOURCE
-from phrasewright.writing.critic.judging import HEADS
 from phrasewright.writing.critic.weights import SHIPPED, Weights, load_weights, save_weights
 from training.books import as_book, common_words, read_books
-from training.heads import as_examples, train_head
+from training.examples import as_examples
+from training.heads import EPOCHS, train_heads
 from training.labels import LABELS, lessons, read_labels
 from training.readers import Readers, reader_arrays, train_readers
 
@@ -29,8 +29,9 @@ def main() -> None:
     parser.add_argument("--labelled", type=Path, action="append", default=[], metavar="FOLDER")
     parser.add_argument("--labels", type=Path, default=LABELS, metavar="FILE")
     parser.add_argument("--steps", type=int, default=11_000, help="batches for the readers")
+    parser.add_argument("--epochs", type=int, default=EPOCHS, help="passes over the labels")
     parser.add_argument(
-        "--keep-reader", action="store_true", help="keep the shipped reader, and train the heads"
+        "--keep-reader", action="store_true", help="keep the shipped reader, and train the rest"
     )
     parser.add_argument("-o", "--output", type=Path, default=SHIPPED)
     args = parser.parse_args()
@@ -48,13 +49,18 @@ def train(args: argparse.Namespace) -> None:
     labelled |= {path.name: path for folder in folders for path in folder.iterdir()}
     labels = read_labels(args.labels)
 
-    words, weights = load_weights() if args.keep_reader else _new_reader(args.books, args.steps)
-    examples = as_examples(list(lessons(labels, labelled, words, weights)))
-    print(f"{len(examples.labels):,} of the {len(labels):,} labelled phrases are in these books")
-    for name, parts in HEADS.items():
-        weights = {**weights, **train_head(name, parts, examples)}
-    save_weights(args.output, words, weights)
+    words, reader = _shipped_reader() if args.keep_reader else _new_reader(args.books, args.steps)
+    examples = as_examples(lessons(labels, labelled, words, reader))
+    found = sum(len(alike.labels) for alike in examples)
+    print(f"{found:,} of the {len(labels):,} labelled phrases are in these books")
+    heads = train_heads(examples, reader, args.epochs, _report).arrays()
+    save_weights(args.output, words, {**reader, **heads})
     print(f"Saved {args.output}")
+
+
+def _shipped_reader() -> tuple[list[str], Weights]:
+    words, weights = load_weights()
+    return words, {n: array for n, array in weights.items() if n.startswith(("table", "reader."))}
 
 
 def _new_reader(folder: Path, steps: int) -> tuple[list[str], Weights]:

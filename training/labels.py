@@ -22,13 +22,15 @@ from phrasewright.writing.critic.weights import Weights
 from phrasewright.writing.search.extending import place_path
 
 LABELS = Path(__file__).with_name("labels.jsonl.xz")
+AND = "+"  # between the books of one corpus
+_LESSON = 256  # phrases at most, which bounds the memory that their evidence takes
 
 
 class Labelled(NamedTuple):
     """A phrase from `book`, or from a `part` of its lines. `pauses` has a hex digit for each word.
 
     `label` is 0 for ungrammatical, 1 for odd and 2 for fit to print. `fault` is the word at which
-    it goes wrong, or -1.
+    it goes wrong, or -1. One reader labelled all of a `sheet`.
     """
 
     book: str
@@ -38,6 +40,7 @@ class Labelled(NamedTuple):
     pauses: str
     label: int
     fault: int
+    sheet: str
 
 
 class Lesson(NamedTuple):
@@ -50,6 +53,11 @@ class Lesson(NamedTuple):
 def read_labels(path: Path = LABELS) -> list[Labelled]:
     with lzma.open(path, "rt", encoding="utf-8") as lines:
         return [Labelled(**row | {"part": tuple(row["part"])}) for row in map(json.loads, lines)]
+
+
+def write_labels(labels: Sequence[Labelled], path: Path) -> None:
+    lines = (json.dumps(label._asdict(), ensure_ascii=False) + "\n" for label in labels)
+    path.write_bytes(lzma.compress("".join(lines).encode()))
 
 
 def source_of(book: str | Path, part: Sequence[int]) -> str | Path | Upload:
@@ -67,9 +75,10 @@ def lessons(
     weights: Weights,
 ) -> Iterator[Lesson]:
     """The phrases that `books` still allow, with the readers' evidence on each."""
-    at_hand = sorted(label for label in labels if label.book in books)
+    at_hand = sorted(label for label in labels if books.keys() >= {*label.book.split(AND)})
     for (book, part), group in groupby(at_hand, lambda label: label[:2]):
-        corpus = read_corpus(gather([source_of(books[book], part)]), ReadOptions("text"))
+        sources = [source_of(books[name], part) for name in book.split(AND)]
+        corpus = read_corpus(gather(sources), ReadOptions("text"))
         indexed = IndexedCorpus(corpus, build_index(corpus.tokens, corpus.starts))
         critic = Critic(indexed, words, weights)
         by_length: dict[int, list[tuple[Labelled, Ints]]] = {}
@@ -77,8 +86,9 @@ def lessons(
             for phrase, row in _trace(list(phrases), NGrams(indexed, ngram), critic):
                 by_length.setdefault(len(row), []).append((phrase, row))
         for found in by_length.values():
-            traced, rows = zip(*found, strict=True)
-            yield Lesson(critic.evidence(np.stack(rows)), list(traced))
+            for first in range(0, len(found), _LESSON):
+                traced, rows = zip(*found[first : first + _LESSON], strict=True)
+                yield Lesson(critic.evidence(np.stack(rows)), list(traced))
 
 
 def _trace(

@@ -16,9 +16,11 @@ from torch import Tensor, nn
 from torch.nn.functional import dropout, pad, relu
 
 from phrasewright.writing.critic import cells
+from phrasewright.writing.critic.reader import NEAR
 from training.books import Book, batches
+from training.lstms import lstm_arrays
 
-WIDTH, MEMORY, NEAR, NEAR_HIDDEN = 128, 256, 3, 192
+WIDTH, MEMORY, NEAR_HIDDEN = 128, 256, 192
 _RIVALS = 256
 _DROPOUT, _FORGOTTEN_WORDS = 0.1, 0.02
 _CALIBRATION = 0.1  # the pull on scores to be normalised as they are, which spares a softmax in use
@@ -120,13 +122,8 @@ def reader_arrays(readers: Readers) -> dict[str, np.ndarray]:
     """The weights as `phrasewright.writing.critic.reader` applies them."""
     state = readers.state_dict()
     tensors = {"table": state["table.weight"]}
-    # A sigmoid is a tanh at half the scale, and the third gate is a tanh already.
-    halves = torch.tensor([0.5, 0.5, 1, 0.5]).repeat_interleave(MEMORY)
-    memory = readers.forwards.memory.state_dict()
-    gates = torch.cat([memory["weight_ih_l0"], memory["weight_hh_l0"]], dim=1)
-    tensors["reader.gates"] = gates.T * halves
-    tensors["reader.gates.bias"] = (memory["bias_ih_l0"] + memory["bias_hh_l0"]) * halves
     for layer in "far", "near_in", "near":
         tensors[f"reader.{layer}"] = state[f"forwards.{layer}.weight"].T
         tensors[f"reader.{layer}.bias"] = state[f"forwards.{layer}.bias"]
-    return {name: tensor.contiguous().numpy() for name, tensor in tensors.items()}
+    arrays = {name: tensor.contiguous().numpy() for name, tensor in tensors.items()}
+    return arrays | lstm_arrays(readers.forwards.memory, "reader")

@@ -27,7 +27,7 @@ from phrasewright.writing.subject import telling_words
 from phrasewright.writing.typesetting import as_text
 
 # By effort: the width of the beam, and how many of its phrases the critic reads whole.
-_EFFORTS = {1: (20, 6), 2: (80, 20), 3: (208, 44), 4: (800, 160), 5: (2400, 480)}
+_EFFORTS = {1: (16, 6), 2: (28, 14), 3: (44, 32), 4: (240, 120), 5: (1000, 400)}
 _JUDGED = 16  # finalists that a user's judge is shown
 _ATTEMPTS = 3
 _POOR, _SHORT = 0.2, 12  # a mean score at which to advise this length

@@ -4,14 +4,19 @@ import codecs
 import csv
 import io
 import json
+from functools import partial
 from random import Random
 
 import numpy as np
 import pytest
 
 from phrasewright import BadInput, Model, Upload
-from phrasewright.writing.critic.judging import Critic
+from phrasewright.writing.critic.judging import Critic, heard
+from phrasewright.writing.critic.seams import with_ends
 from phrasewright.writing.critic.weights import SHIPPED, load_weights
+from phrasewright.writing.search import taste
+from phrasewright.writing.search.glancing import Glancing
+from phrasewright.writing.search.taste import hazard_cost
 from phrasewright.writing.writer import UNKNOWN_LANGUAGE
 
 
@@ -23,7 +28,7 @@ def test_a_seed_repeats_its_phrases_whatever_n_is(story):
 
 
 def test_more_effort_finds_phrases_that_the_critic_likes_more(sample):
-    low, high = (np.mean([p.score for p in sample.write(6, seed=0, effort=e)]) for e in (1, 3))
+    low, high = (np.mean([p.score for p in sample.write(20, seed=0, effort=e)]) for e in (1, 3))
     assert 0 < low < high < 1
 
 
@@ -37,6 +42,39 @@ def test_the_reader_knows_english(sample):
         for rows in (real, random.permuted(real, axis=1))
     )
     assert (ordered > shuffled + 0.3).mean() > 0.9
+
+
+def test_the_search_and_the_verdict_read_a_phrase_alike(sample):
+    """One reads a word at a time, and the other all at once. They differ only in the sources."""
+    critic = Critic(sample._built.indexed, *load_weights())
+    rows = np.array([[*range(a, a + 6), *range(a + 900, a + 906)] for a in (40, 700)], np.int32)
+    evidence = dict(critic.evidence(rows))
+    assert evidence.pop("source").any() and evidence.pop("apart").any()
+    evidence["notes"] = critic.editor.read(heard(evidence))
+    expected = hazard_cost(critic, critic.hazards("english", evidence))
+    glancing, both = Glancing(critic, 2), np.arange(2, dtype=np.int32)
+    for count, places in enumerate(with_ends(rows).T):
+        found = glancing.hazards(
+            both, places, evidence["signs"][:, count], count - 13 * (count > 11)
+        )
+        assert found == pytest.approx(expected[:, count], rel=1e-3, abs=1e-5)
+        glancing.advance(both, both)
+
+
+def test_seeds_give_different_phrases_with_the_vocabulary_of_plain_draws(sample):
+    written, drawn = (
+        {tuple(verb(seed=seed, length=14)[0].tokens) for seed in range(100)}
+        for verb in (partial(sample.write, effort=1), sample.generate)
+    )
+    assert len(written) >= 95
+    assert len(set().union(*written)) >= 0.8 * len(set().union(*drawn))
+
+
+def test_the_signs_count_for_more_in_an_unknown_language(excerpt, monkeypatch):
+    model = Model.build(Upload("rot.txt", codecs.encode(excerpt(5000), "rot13").encode()))
+    weighted = np.mean([p.score for p in model.write(10, seed=0, effort=1)])
+    monkeypatch.setattr(taste, "_UNREAD", 1.0)
+    assert weighted > np.mean([p.score for p in model.write(10, seed=0, effort=1)])
 
 
 def test_the_weights_are_small_and_hold_no_pickle():

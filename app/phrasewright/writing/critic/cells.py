@@ -52,11 +52,6 @@ def _ending(word: str, spelling: str) -> int:
     return zlib.crc32(key.encode()) % _ENDINGS
 
 
-def word_numbers(cells: Ints) -> Ints:
-    """0 for a phrase's end, 1 for an unknown word, and then the known ones, commonest first."""
-    return cells[..., 0] - np.int32(END)
-
-
 def gap_rows(marks: Marks) -> Ints:
     """[positions + 1, 2]: the rows of each position's pause, and of its change of voice."""
     speech = marks.voices & SPEECH

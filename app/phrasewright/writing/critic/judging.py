@@ -1,9 +1,10 @@
 """The critic: how likely a phrase is to go wrong at each word.
 
-It has three heads. `glance` judges a word from what comes before it, and guides the search.
-`verdict` also reads the source of each seam. `plain` stands in where the reader does not know the
-language. Each gives two hazards, of broken grammar and of odd sense, whose sum over a phrase is
-minus the logarithm of its chance to be fit to print.
+Its `english` head weighs what two recurrent networks make of the phrase: the reader, which learnt
+from books, and the editor, which learnt from labelled phrases. In the search it does without the
+sources of seams, which are slow to read. The `plain` head needs no language. Each gives two
+hazards, of broken grammar and of odd sense, whose sum over a phrase is minus the logarithm of its
+chance to be fit to print.
 """
 
 from collections.abc import Mapping, Sequence
@@ -13,21 +14,18 @@ import numpy as np
 from corpora.index.indexed_corpus import IndexedCorpus
 from mddcore.layer import Ints
 from phrasewright.writing.critic import cells
+from phrasewright.writing.critic.lstm import Lstm
 from phrasewright.writing.critic.marks import Marks
-from phrasewright.writing.critic.reader import Reader, guesses
+from phrasewright.writing.critic.reader import Reader, guesses, recent_cells
 from phrasewright.writing.critic.seams import Reals, Sign, measure_phrases, with_ends
 from phrasewright.writing.critic.terrain import survey
 from phrasewright.writing.critic.weights import Weights
 
-Evidence = Mapping[str, Reals | Ints]
-"""Each part has a last axis of measures, except `word`, which numbers the rows of a table."""
+Evidence = Mapping[str, Reals]
+"""Each part has a last axis of measures."""
 
-HEADS = {
-    "plain": ("signs",),
-    "glance": ("signs", "guesses", "mind", "cell", "word"),
-    "verdict": ("signs", "guesses", "mind", "cell", "word", "source"),
-}
-"""The evidence that each head weighs."""
+HEARD = "cell", "signs", "guesses"
+"""The evidence that the editor reads, end to end."""
 
 # English prose has over half of its words among the commonest, and other languages under a sixth.
 _COMMONEST, _ENGLISH = 200, 0.25
@@ -67,6 +65,10 @@ class Critic:
             total += table[rows[..., column]]
         return np.tanh(total, out=total)
 
+    @property
+    def editor(self) -> Lstm:
+        return Lstm(self._weights, "editor")
+
     def hazards(self, head: str, evidence: Evidence, known: Reals | float = 0.0) -> Reals:
         """[..., 2]. `known` is the `weigh` of whatever evidence is left out."""
         hidden = np.maximum(self.weigh(head, evidence) + known + self._weights[f"{head}.bias"], 0)
@@ -75,19 +77,20 @@ class Critic:
         return hazards
 
     def weigh(self, head: str, evidence: Evidence) -> Reals:
-        first, *others = (
-            _weighed(part, self._weights[f"{head}.{name}"]) for name, part in evidence.items()
-        )
+        matrices = [self._weights[f"{head}.{name}"] for name in evidence]
+        first, *others = map(_weighed, evidence.values(), matrices)
         return sum(others, first)
 
     def judge(self, rows: Ints) -> Reals:
         """[phrases, 2]: the hazards of whole phrases of one length."""
-        head = "verdict" if self.reads else "plain"
-        hazards: Reals = self.hazards(head, self.evidence(rows)).sum(axis=1)
+        evidence = dict(self.evidence(rows))
+        if self.reads:
+            evidence["notes"] = self.editor.read(heard(evidence))
+        hazards: Reals = self.hazards("english" if self.reads else "plain", evidence).sum(axis=1)
         return hazards
 
     def evidence(self, rows: Ints) -> Evidence:
-        """All that there is to weigh, as [phrases, words + 1, ...]."""
+        """All that there is to weigh but the editor's notes, as [phrases, words + 1, ...]."""
         signs, places = measure_phrases(self.terrain, rows), with_ends(rows)
         if not self.reads:
             return {"signs": signs}
@@ -95,35 +98,39 @@ class Critic:
         cells.frame(framed)
         vectors = self.vectors(framed)
         minds = self.reader.read(vectors)
-        far, near = self.reader.expect(minds)
-        guessed = guesses(far, near, vectors)
+        far = self.reader.far(minds)
+        guessed = guesses(far, self.reader.near(recent_cells(vectors)), vectors)
         guessed[:, 0] = 0
-        seams, source = signs[..., Sign.SEAM] > 0, np.zeros_like(guessed)
-        ours = minds.outputs[seams], far[seams], vectors[seams]
-        source[seams] = self._against_sources(places[seams], *ours)
-        read = {"guesses": guessed, "mind": minds.outputs, "cell": vectors, "source": source}
-        return {"signs": signs, "word": cells.word_numbers(framed), **read}
+        seams = signs[..., Sign.SEAM] > 0
+        theirs = self._minds_at(places[seams])
+        their_far = self.reader.far(theirs)
+        gain = np.einsum("ij,ij->i", far[seams] - their_far, vectors[seams])
+        distances = _distance(minds[seams], theirs), _distance(far[seams], their_far)
+        source, apart = np.zeros((*seams.shape, 4), np.float32), np.zeros_like(minds)
+        source[seams] = np.stack([np.ones_like(gain), gain, *distances], axis=1)
+        apart[seams] = 2 * abs(minds[seams] - theirs)
+        read = {"guesses": guessed, "mind": minds, "cell": vectors}
+        return {"signs": signs, **read, "source": source, "apart": apart}
 
-    def _against_sources(self, places: Ints, mind: Reals, far: Reals, vectors: Reals) -> Reals:
-        """Does the reader expect of the phrase what it expects of the source that a seam leads to?
+    def _minds_at(self, places: Ints) -> Reals:
+        """The reader's output before each place of the corpus.
 
-        If so, the source's next words will suit the phrase too.
+        If it is much the same in the phrase, the source's next words will suit the phrase too.
         """
         distinct, which = np.unique(places, return_inverse=True)
         before = np.arange(-_SOURCE_CONTEXT, 0, dtype=np.int32)[:, np.newaxis] + distinct
-        theirs = self.reader.blank(len(distinct))
+        states = self.reader.blank(len(distinct))
         for column in self.vectors(self.cells_at(np.maximum(before, -1))):
-            theirs = self.reader.step(theirs, column)
-        their_far = self.reader.expect(theirs)[0][which]
-        gain = np.einsum("ij,ij->i", far - their_far, vectors)
-        return np.stack(
-            [gain, _distance(mind, theirs.outputs[which]), _distance(far, their_far)], 1
-        )
+            states = self.reader.step(states, column)
+        minds: Reals = states.outputs[which]
+        return minds
 
 
-def _weighed(part: Reals | Ints, matrix: Reals) -> Reals:
-    if part.dtype == np.int32:
-        return matrix.take(part.astype(np.intp), axis=0, mode="clip")  # the rarest share a row
+def heard(evidence: Evidence) -> Reals:
+    return np.concatenate([evidence[name] for name in HEARD], axis=-1)
+
+
+def _weighed(part: Reals, matrix: Reals) -> Reals:
     flat: Reals = part.reshape(-1, part.shape[-1]) @ matrix
     return flat.reshape(*part.shape[:-1], matrix.shape[1])
 

@@ -60,8 +60,8 @@ class Beam:
         """
         ngram, whole = self._occurrences.ngram, self._selection.whole
         length = root.variables + ngram - 1
-        openings, owed = self._variety
-        tips = self._open(root, openings * 8**attempt, random)
+        variety, words = self._variety, self._critic.terrain.words
+        tips = self._open(root, variety.openings * 8**attempt, random)
         empty = np.empty((len(tips.labels), 0), np.int32)
         drafts = Drafts(empty, tips.labels[:, np.newaxis], *np.zeros((2, len(empty))))
         glancing = Glancing(self._critic, len(empty))
@@ -82,7 +82,7 @@ class Beam:
                 costs -= _LEANING * self._leaning(tips.labels, first=False).clip(min=-_MOST_LEANING)
             drafts = Drafts(rows, paths, grown.hazards, costs)
             outlook = drafts.hazards + drafts.costs + taste.crowding(rows, length)
-            outlook += taste.blandness(rows, owed)
+            outlook += variety.blandness(words[rows])
             if count < length - 1:
                 outlook += _DEBT * signs[:, Sign.RUN] - _PROSPECT * tips.logs
 
@@ -99,9 +99,10 @@ class Beam:
             glancing.advance(tips.parents, kept)
         everyone, ends = _numbers(len(tips.places)), tips.places + 1
         signs = measure(self._critic.terrain, drafts.rows, everyone, length, ends)
+        bland = variety.blandness(words[drafts.rows])
         drafts = drafts._replace(
             hazards=drafts.hazards + glancing.hazards(everyone, ends, signs, -1),
-            costs=drafts.costs + taste.ending_costs(signs) + taste.blandness(drafts.rows, owed),
+            costs=drafts.costs + taste.ending_costs(signs) + bland,
         )
         return drafts.take(np.argsort(drafts.hazards + drafts.costs, kind="stable"))
 

@@ -1,8 +1,10 @@
 """The critic's mind on each phrase in the beam, a word at a time."""
 
+import numpy as np
+
 from mddcore.layer import Floats, Ints
 from phrasewright.writing.critic import cells
-from phrasewright.writing.critic.judging import Critic, Evidence
+from phrasewright.writing.critic.judging import Critic, heard
 from phrasewright.writing.critic.reader import guesses
 from phrasewright.writing.critic.seams import Reals
 from phrasewright.writing.search.taste import hazard_cost
@@ -12,7 +14,8 @@ class Glancing:
     def __init__(self, critic: Critic, phrases: int) -> None:
         self._critic = critic
         if critic.reads:
-            self._minds = critic.reader.blank(phrases)
+            self._minds, self._notes = critic.reader.blank(phrases), critic.editor.blank(phrases)
+            self._recent = critic.reader.no_recent(phrases)
 
     def at_sight(self, signs: Reals) -> Floats:
         """The cost of each next word by its signs alone, which is cheap to tell."""
@@ -26,15 +29,20 @@ class Glancing:
         rows = critic.cells_at(places)
         if count <= 0:
             (cells.close_with if count else cells.open_with)(rows)
-        self._vectors = vectors = critic.vectors(rows)
-        far, near = (expected[parents] for expected in critic.reader.expect(self._minds))
-        known = critic.weigh("glance", {"mind": self._minds.outputs})[parents]
+        vectors, minds = critic.vectors(rows), self._minds.outputs
+        far, near = critic.reader.far(minds)[parents], critic.reader.near(self._recent)[parents]
+        known = critic.weigh("english", {"mind": minds, "notes": self._notes.outputs})[parents]
         guessed = guesses(far, near, vectors) * (count != 0)
-        words = cells.word_numbers(rows)
-        evidence: Evidence = {"signs": signs, "guesses": guessed, "cell": vectors, "word": words}
-        return hazard_cost(critic, critic.hazards("glance", evidence, known))
+        self._evidence = {"signs": signs, "guesses": guessed, "cell": vectors}
+        return hazard_cost(critic, critic.hazards("english", self._evidence, known))
 
     def advance(self, parents: Ints, kept: Ints) -> None:
         """Read the words that were `kept` of those last judged."""
-        if self._critic.reads:
-            self._minds = self._critic.reader.step(self._minds.take(parents), self._vectors[kept])
+        critic = self._critic
+        if not critic.reads:
+            return
+        evidence = {name: part[kept] for name, part in self._evidence.items()}
+        vectors = evidence["cell"]
+        self._minds = critic.reader.step(self._minds.take(parents), vectors)
+        self._notes = critic.editor.step(self._notes.take(parents), heard(evidence))
+        self._recent = np.concatenate([self._recent[parents, vectors.shape[1] :], vectors], axis=1)

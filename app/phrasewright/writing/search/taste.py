@@ -11,28 +11,24 @@ from phrasewright.writing.critic.judging import Critic
 from phrasewright.writing.critic.marks import Pause
 from phrasewright.writing.critic.seams import Reals, Sign
 from phrasewright.writing.critic.terrain import Terrain
-from phrasewright.writing.search.variety import substance
 
 SHARED_RUN = 8
 """No two phrases of a request share a run of this many words."""
 
 _GRAMMAR = 1.5  # broken grammar is worse than odd sense
 _UNREAD = 5.0  # the signs alone differ too little between phrases to outweigh the whims below
-_WHIM = 0.15  # the most that a seed adds for a word at a place, so that seeds differ
-_FANCIED, _FANCY = 0.3, 0.08  # a seed fancies this share of the words, and pays for their substance
-_BLANDNESS = 0.3  # for each unit of substance that a phrase lacks
+_WHIM = 0.18  # the most that a seed adds for a word at a place, so that seeds differ
 _ECHO, _ECHO_RUN = 0.25, 4  # for each run that an earlier phrase has
-_CURT = np.array([0, 1.0, 0.8, 0.35, 0.1])  # for a sentence of so many words
+_CURT = np.array([0, 0.7, 0.45, 0.15])  # for a sentence of so many words
 _SUBJECT = 0.5  # off, for a word that was asked about
 _CROWDING = 0.05  # for each character that a phrase looks set to run over
 _SIGNS = {
     Sign.ONE_WORD: 0.6,
     Sign.TWO_WORDS: 0.4,
+    Sign.OTHER_MARKS: -0.4,  # more words overlap than those two signs say, and the critic decides
     Sign.STRAY_QUOTE: 3.0,
-    Sign.OTHER_VOICE: 0.2,
     Sign.OTHER_ASIDE: 0.5,
-    Sign.REPEATS: 0.3,
-    Sign.RARITY: -0.1,
+    Sign.REPEATS: 0.15,
 }
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
@@ -70,9 +66,7 @@ class Taste:
         words = terrain.words[places]
         costs: Floats = signs[:, list(_SIGNS)] @ np.array(list(_SIGNS.values()))
         costs += _WHIM * 2.0**-64 * _mix(self._hash(rows[:, -2:]) ^ self._salt)
-        fancied = _mix(self._hash(rows[:, -1:]) + self._salt) < _FANCIED * 2.0**64
-        worth = _FANCY * fancied * substance(terrain, words)
-        costs -= (worth + _SUBJECT * self._subject[words]) * (signs[:, Sign.REPEATS] == 0)
+        costs -= _SUBJECT * self._subject[words] * (signs[:, Sign.REPEATS] == 0)
         if count > 1:
             costs += self.ending_costs(signs) * (terrain.pauses[places] >= Pause.STOP)
         if count >= _ECHO_RUN:
@@ -85,12 +79,6 @@ class Taste:
         """The cost of ending a sentence here."""
         words = np.rint(np.exp(2 * signs[:, Sign.SENTENCE])).astype(np.intp)
         return np.where(words < len(_CURT), _CURT.take(words, mode="clip"), 0.0)
-
-    def blandness(self, rows: Ints, owed: float) -> Floats:
-        """The cost of having less substance than is `owed` for each word."""
-        held = substance(self._terrain, self._terrain.words[rows]).sum(axis=1)
-        lack: Floats = np.maximum(owed * rows.shape[1] - held, 0)
-        return _BLANDNESS * lack
 
     def crowding(self, rows: Ints, length: int) -> Floats | float:
         """The cost of the characters by which each beginning is likely to pass the bound."""
