@@ -25,7 +25,7 @@ def save_weights(path: Path, words: Sequence[str], weights: Weights) -> None:
             arrays[name] = array.astype(np.float16)
         else:
             arrays[name + _SCALES] = scales = np.abs(array).max(axis=1, keepdims=True) / 127
-            arrays[name] = np.round(array / scales).astype(np.int8)
+            arrays[name] = np.round(array / np.where(scales, scales, 1)).astype(np.int8)
     with path.open("wb") as file:
         np.savez(file, allow_pickle=False, **arrays)
 
