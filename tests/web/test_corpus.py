@@ -61,6 +61,7 @@ def test_dropped_files_are_built_and_shown_only_as_text(visit, api, fables, drop
     expect(page.get_by_role("heading", name=name)).to_be_visible()
     expect(page.locator("main img, main i, #alternatives img, #alternatives i")).to_have_count(0)
 
+    expect(page.get_by_role("button", name=f"Continue {name}")).to_be_visible()
     page.get_by_role("button", name=f"Delete {name}").click()
     page.get_by_role("button", name="Really delete").click()
     expect(page.get_by_role("heading", name=name)).to_have_count(0)

@@ -13,16 +13,22 @@ from phrasewright.errors import PhrasewrightError
 from phrasewright.service.failures import ErrorReply, as_error
 from phrasewright.service.state import State
 
+_SHORT = 4096  # bytes
+
 
 class Lines(StreamingResponse):
     """Takes a turn for each batch and none while it sends, so a slow reader holds no one up.
 
-    Making one draws the first batches, while a failure can still have its own status.
+    Making one draws the first batches, while a failure can still have its own status. A
+    short reply is drawn whole, so that its notes are complete for the header.
     """
 
     def __init__(self, state: State, batches: Iterator[bytes], independent: bool) -> None:
         self._state, self._independent = state, independent
-        super().__init__(self._chunks(next(batches, b"") + next(batches, b""), batches))
+        first = next(batches, b"") + next(batches, b"")
+        while len(first) < _SHORT and (more := next(batches, b"")):
+            first += more
+        super().__init__(self._chunks(first, batches))
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_in_time(message: Message) -> None:

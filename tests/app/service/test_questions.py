@@ -91,8 +91,11 @@ def test_a_stream_passes_the_limit_of_json_and_reports_its_seed(connect, model, 
 
 
 def test_a_short_stream_says_why(connect, foxes):
-    client = connect(Model.build(foxes, ngram=2, length=4, max_copy=3))
-    reply = client.post(PHRASES, json={"n": 9, "unique": True, "format": "jsonl"})
+    """Even if its first draws are all alike, so that it comes in several batches."""
+    model = Model.build(foxes, ngram=2, length=4, max_copy=3)
+    seed = next(s for s in range(5000) if len(set(map(str, model.generate(8, seed=s)))) == 1)
+    asked = {"n": 9, "unique": True, "format": "jsonl", "seed": seed}
+    reply = connect(model).post(PHRASES, json=asked)
     assert {row["text"] for row in lines(reply)} == {"red fox runs away", "old fox runs home"}
     assert "Only 2 phrases fit" in json.loads(reply.headers["phrasewright-notes"])[0]
 
