@@ -4,7 +4,7 @@
     python -m training.gathering collect FOLDER ...
 
 `sheet` writes the search's favourites from each corpus in turn to FOLDER/part-N.txt. It shuns runs
-of words that were gathered before, since a seam that is labelled twice teaches little. Books joined
+of words that it has just taken, since a seam that is labelled twice teaches little. Books joined
 by + are one corpus, with seams that neither has alone.
 
 For each part a reader writes FOLDER/labels-N.txt. A line has a phrase's number, its label by the
@@ -33,7 +33,7 @@ from phrasewright.writing.search.taste import Taste
 from phrasewright.writing.typesetting import as_text
 from training.labels import AND, LABELS, Labelled, read_labels, write_labels
 
-_LENGTHS, _NGRAM = (24, 14), 4
+_LENGTHS = 24, 14
 _WIDTH, _TAKEN = 48, 6  # the beam, and the most phrases taken from one search
 _RUN, _SHUNNING, _MOST_KNOWN = 5, 0.1, 0.4
 _LINES_IN_PART = 200
@@ -72,7 +72,7 @@ def favourites(sources: str, random: np.random.Generator) -> Iterator[tuple[Labe
             words = " ".join(vocabulary[token] for token in critic.terrain.words[row])
             pauses = "".join(f"{pause:x}" for pause in critic.terrain.pauses[row])
             text = " ".join(as_text(typesetter.pieces(row, True)).split())
-            yield Labelled(book, (), _NGRAM, words, pauses, -1, -1, ""), text
+            yield Labelled(book, (), built.settings.ngram, words, pauses, -1, -1, ""), text
 
 
 def _unlike(rows: Ints, taste: Curiosity) -> Iterator[Ints]:

@@ -30,7 +30,7 @@ class Labelled(NamedTuple):
     """A phrase from `book`, or from a `part` of its lines. `pauses` has a hex digit for each word.
 
     `label` is 0 for ungrammatical, 1 for odd and 2 for fit to print. `fault` is the word at which
-    it goes wrong, or -1. One reader labelled all of a `sheet`.
+    it goes wrong, or -1. The phrases of a `sheet` are taken to be labelled equally strictly.
     """
 
     book: str
