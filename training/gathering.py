@@ -5,7 +5,8 @@
 
 `sheet` writes the search's favourites from each corpus in turn to FOLDER/part-N.txt. It shuns runs
 of words that it has just taken, since a seam that is labelled twice teaches little. Books joined
-by + are one corpus, with seams that neither has alone.
+by + are one corpus, with seams that neither has alone. Some sheets must be `--unread`: the head
+that needs no language would otherwise never see the faults that the reader keeps out.
 
 For each part a reader writes FOLDER/labels-N.txt. A line has a phrase's number, its label by the
 scale of the benchmark and, unless that is 2, the two words at which it goes wrong. `collect` adds
@@ -21,65 +22,60 @@ from pathlib import Path
 
 import numpy as np
 
-from mddcore.layer import Floats, Ints
+from mddcore.layer import Ints
 from phrasewright import Model
-from phrasewright.drawing.distribution import distribution_of
+from phrasewright.limits import MAX_LENGTH
 from phrasewright.request import Steering
 from phrasewright.writing.critic.blas import single_threaded
-from phrasewright.writing.critic.seams import Reals
-from phrasewright.writing.equipment import critic_of, occurrences_of
-from phrasewright.writing.search.beam import Beam
+from phrasewright.writing.equipment import critic_of
+from phrasewright.writing.fitting import fits
+from phrasewright.writing.search.hashing import hash_runs
 from phrasewright.writing.search.taste import Taste
+from phrasewright.writing.seeking import Effort, Seeker
 from phrasewright.writing.typesetting import as_text
 from training.labels import AND, LABELS, Labelled, read_labels, write_labels
 
-_LENGTHS = 24, 14
-_WIDTH, _TAKEN = 48, 6  # the beam, and the most phrases taken from one search
-_RUN, _SHUNNING, _MOST_KNOWN = 5, 0.1, 0.4
+_SHORT = 14  # words, for half of the phrases; the rest have the length that `write` chooses
+_EFFORT = Effort(nodes=400_000, beam=20, finalists=20)
+_SEARCHES, _TAKEN = 15, 5  # searches with one taste, and the most phrases taken from each
+_RUN, _MOST_KNOWN = 5, 0.55
 _LINES_IN_PART = 200
 
 
-class Curiosity(Taste):
-    """Pays for each run that a gathered phrase has. `known` holds their hashes."""
-
-    known: set[int]
-
-    def runs(self, row: Ints) -> list[int]:
-        return list(self._hash(np.lib.stride_tricks.sliding_window_view(row, _RUN)).tolist())
-
-    def costs(self, rows: Ints, signs: Reals, length: int) -> Floats:
-        known = [run in self.known for run in self._hash(rows[:, -_RUN:]).tolist()]
-        return super().costs(rows, signs, length) + _SHUNNING * np.array(known)
-
-
-def favourites(sources: str, random: np.random.Generator) -> Iterator[tuple[Labelled, str]]:
+def favourites(
+    sources: str, unread: bool, random: np.random.Generator
+) -> Iterator[tuple[Labelled, str]]:
     """Unlabelled phrases with their texts, without end."""
     built = Model.build(sources.split(AND), form="folded", cache=False)._built
     book = AND.join(Path(source).name for source in sources.split(AND))
     (critic, typesetter), vocabulary = critic_of(built), built.indexed.corpus.vocabulary
-    taste = Curiosity(critic.terrain, max(_LENGTHS), None, np.empty(0, np.int32))
-    taste.known, searches = set(), []
-    for length in _LENGTHS:
-        distribution = distribution_of(built, Steering(length=length))
-        beam = Beam(distribution, critic, occurrences_of(built, distribution.selection.grams))
-        searches += [(beam, root) for root in distribution.roots]
+    if unread:
+        critic.ranks = None
+    terrain, known = critic.terrain, set[int]()
+    choices = [next(fits(built, Steering(length=n), None)).distribution for n in (None, _SHORT)]
     while True:
-        beam, root = searches[random.integers(len(searches))]
-        taste.begin(random, 0)
-        with single_threaded():
-            rows = beam.search(root, taste, _WIDTH, 0, random).rows
-        for row in islice(_unlike(rows, taste), _TAKEN):
-            words = " ".join(vocabulary[token] for token in critic.terrain.words[row])
-            pauses = "".join(f"{pause:x}" for pause in critic.terrain.pauses[row])
-            text = " ".join(as_text(typesetter.pieces(row, True)).split())
-            yield Labelled(book, (), built.settings.ngram, words, pauses, -1, -1, ""), text
+        distribution = choices[random.integers(len(choices))]
+        ngram, roots = distribution.selection.shape.ngram, distribution.roots
+        # A taste that remembers its phrases leads each search away from the last.
+        taste = Taste(terrain, MAX_LENGTH)
+        seeker = Seeker(distribution, taste, _EFFORT)
+        for _ in range(_SEARCHES):
+            with single_threaded():
+                rows = seeker.drafts(roots[random.integers(len(roots))], 0, random).rows
+            for row in islice(_unlike(rows, terrain.words, known), _TAKEN):
+                taste.remember(row)
+                words = " ".join(vocabulary[token] for token in terrain.words[row])
+                pauses = "".join(f"{pause:x}" for pause in terrain.pauses[row])
+                text = " ".join(as_text(typesetter.pieces(row, True)).split())
+                yield Labelled(book, (), ngram, words, pauses, -1, -1, ""), text
 
 
-def _unlike(rows: Ints, taste: Curiosity) -> Iterator[Ints]:
+def _unlike(rows: Ints, words: Ints, known: set[int]) -> Iterator[Ints]:
+    """The first row, and those that have few runs whose hashes are `known`."""
     for number, row in enumerate(rows):
-        runs = taste.runs(row)
-        if not number or np.mean([run in taste.known for run in runs]) <= _MOST_KNOWN:
-            taste.known.update(runs)
+        runs = hash_runs(words[row], _RUN).tolist()
+        if not number or np.mean([run in known for run in runs]) <= _MOST_KNOWN:
+            known.update(runs)
             yield row
 
 
@@ -89,7 +85,7 @@ def sheet(args: argparse.Namespace) -> None:
     found = {
         phrase: text
         for sources in corpora
-        for phrase, text in islice(favourites(sources, random), args.phrases)
+        for phrase, text in islice(favourites(sources, args.unread, random), args.phrases)
     }
     phrases = list(found)
     random.shuffle(phrases)
@@ -144,6 +140,7 @@ def main() -> None:
     parser.add_argument("step", choices=["sheet", "collect"])
     parser.add_argument("paths", nargs="+", metavar="PATH")
     parser.add_argument("--phrases", type=int, default=1200, help="from each corpus")
+    parser.add_argument("--unread", action="store_true", help="search by the signs alone")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--labels", type=Path, default=LABELS, metavar="FILE")
     args = parser.parse_args()

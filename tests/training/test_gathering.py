@@ -1,7 +1,9 @@
 """From a sheet to labels, and from those back to the phrases that were shown."""
 
 import sys
+from itertools import islice
 
+import numpy as np
 import pytest
 
 from phrasewright.writing.critic.weights import load_weights
@@ -32,6 +34,16 @@ def test_a_labelled_sheet_becomes_lessons(tmp_path, monkeypatch):
     )
     traced = lessons(labels, {"sample:sotu": "sample:sotu"}, *load_weights())
     assert sorted(phrase for lesson in traced for phrase in lesson.phrases) == labels
+
+
+def test_an_unread_sheet_has_words_that_the_reader_finds_less_likely():
+    def likelihood(unread):
+        found = gathering.favourites("sample:sotu", unread, np.random.default_rng(0))
+        phrases = [phrase for phrase, _ in islice(found, 30)]
+        traced = lessons(phrases, {"sample:sotu": "sample:sotu"}, *load_weights())
+        return sum(lesson.evidence["guesses"][..., 0].sum() for lesson in traced)
+
+    assert likelihood(False) > likelihood(True)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from phrasewright.writing.critic.terrain import Occurrences, list_occurrences
 from phrasewright.writing.critic.weights import load_weights
 from phrasewright.writing.typesetting import Typesetter
 
-_BYTES_PER_TOKEN = 24
+_BYTES_PER_TOKEN = 27
 
 
 def critic_of(built: BuiltModel) -> tuple[Critic, Typesetter]:

@@ -20,8 +20,8 @@ from phrasewright.steering.constraints import read_constraints
 from phrasewright.steering.rules import Mask
 from phrasewright.storage.built_model import BuiltModel
 
-_USUAL = Settings()
-_NOVEL, _STORY = 50_000, 10_000  # words
+USUAL = Settings()
+NOVEL, _STORY = 50_000, 10_000  # words
 _MESSAGES, _MESSAGE_WORDS = 20, 40  # so many documents, half of them at most this long
 _SPREAD = 4  # lengths in a range, unless messages ask for more
 _ENOUGH = 400  # words, from which nearly any text gives phrases
@@ -71,7 +71,7 @@ def refusal(built: BuiltModel, steering: Steering) -> NoPhrase:
 
 def _overlaps(built: BuiltModel, steering: Steering, lengths: _Lengths | None) -> Iterator[Fit]:
     shortest = lengths.low if lengths else int(str(steering.length).partition("-")[0])
-    longest = min(_USUAL.ngram, shortest, _limit(built, steering))
+    longest = min(USUAL.ngram, shortest, _limit(built, steering))
     ngrams = [steering.ngram] if steering.ngram else range(longest, 1, -1)
     scarce: list[Fit] = []
     chosen = False
@@ -92,7 +92,7 @@ def _overlaps(built: BuiltModel, steering: Steering, lengths: _Lengths | None) -
 
 
 def _needed(selection: Selection) -> float:
-    if len(selection.built.indexed.corpus.tokens) < _NOVEL:
+    if len(selection.built.indexed.corpus.tokens) < NOVEL:
         return _SHORT_VARIETY
     return _STEERED_VARIETY if selection.constraints else _VARIETY
 
@@ -119,7 +119,7 @@ def _limit(built: BuiltModel, steering: Steering) -> int:
 def _shortest(built: BuiltModel, steering: Steering) -> int:
     """A limit that no phrase can reach was given to switch it off."""
     limit = _limit(built, steering)
-    return max(limit + 1 if limit < MAX_LENGTH else _USUAL.max_copy + 1, steering.ngram or 0)
+    return max(limit + 1 if limit < MAX_LENGTH else USUAL.max_copy + 1, steering.ngram or 0)
 
 
 def _lengths(built: BuiltModel, steering: Steering, max_chars: int | None) -> _Lengths:
@@ -143,10 +143,10 @@ def _natural_lengths(built: BuiltModel, steering: Steering) -> _Lengths:
     if len(sizes) >= _MESSAGES and np.median(sizes) <= _MESSAGE_WORDS:
         low, high = np.quantile(sizes, [0.3, 0.7], method="lower").tolist()
         return _Lengths(low, min(high, low + 2 * _SPREAD - 1), "like the corpus's messages")
-    if words >= _NOVEL:
-        usual = _Lengths(_USUAL.length, _USUAL.length, "as usual")
-        ngram, limit = steering.ngram or _USUAL.ngram, _limit(built, steering)
-        if words >= 4 * _NOVEL or not ngram <= limit < usual.low:
+    if words >= NOVEL:
+        usual = _Lengths(USUAL.length, USUAL.length, "as usual")
+        ngram, limit = steering.ngram or USUAL.ngram, _limit(built, steering)
+        if words >= 4 * NOVEL or not ngram <= limit < usual.low:
             return usual
         if _sized(built, Steering(max_copy=steering.max_copy), usual, ngram).entropy() >= _VARIETY:
             return usual
@@ -166,8 +166,8 @@ def _other_lengths(built: BuiltModel, steering: Steering, wanted: _Lengths) -> _
     selection = _sized(built, steering, wanted, steering.ngram or 2).selection
     if any(constraint.unknown for constraint in selection.constraints):
         return None
-    least = max(_shortest(built, steering), wanted.low - _USUAL.length)
-    tried = range(least, min(wanted.high + _USUAL.length, MAX_LENGTH) + 1)
+    least = max(_shortest(built, steering), wanted.low - USUAL.length)
+    tried = range(least, min(wanted.high + USUAL.length, MAX_LENGTH) + 1)
     found: Sequence[int] = selection.feasible(tried)
     nearest = sorted(found, key=lambda length: abs(length - wanted.low))[:_SPREAD]
     return _Lengths(min(nearest), max(nearest), "the nearest that fit") if nearest else None

@@ -18,19 +18,18 @@ from phrasewright.request import Steering, WriteRequest
 from phrasewright.results import Phrase, Written
 from phrasewright.storage.built_model import BuiltModel
 from phrasewright.writing.critic.blas import single_threaded
-from phrasewright.writing.equipment import critic_of, occurrences_of
+from phrasewright.writing.equipment import critic_of
 from phrasewright.writing.fitting import Fit, as_option, dictated, fits, refusal
 from phrasewright.writing.result import Judge, Writing, judged
-from phrasewright.writing.search.beam import Beam, Drafts
+from phrasewright.writing.search.beam import Drafts
 from phrasewright.writing.search.taste import SHARED_RUN, Taste, hazard_cost
+from phrasewright.writing.seeking import EFFORTS, Seeker
 from phrasewright.writing.subject import telling_words
 from phrasewright.writing.typesetting import as_text
 
-# By effort: the width of the beam, and how many of its phrases the critic reads whole.
-_EFFORTS = {1: (16, 6), 2: (28, 14), 3: (44, 32), 4: (240, 120), 5: (1000, 400)}
 _JUDGED = 16  # finalists that a user's judge is shown
 _ATTEMPTS = 3
-_POOR, _SHORT = 0.2, 12  # a mean score at which to advise this length
+_POOR, _SHORT = 0.55, 12  # a mean score at which to advise this length
 
 UNKNOWN_LANGUAGE = (
     "The critic reads English words only, so here phrases are chosen by how well their sources "
@@ -57,7 +56,7 @@ class _Course:
 
     rest: Iterator[Fit]
     fit: Fit | None = None
-    beam: Beam | None = None
+    seeker: Seeker | None = None
 
 
 class Writer:
@@ -70,15 +69,16 @@ class Writer:
         self, built: BuiltModel, request: WriteRequest, judge: Judge | None = None
     ) -> None:
         self._built, self._request, self._judge = built, request, judge
+        self._effort = EFFORTS[request.effort]
         self._steering = steering = request.steering()
         self.seed = new_seeds(1)[0] if request.seed is None else request.seed
         self._critic, self._typesetter = critic_of(built)
         self.notes = [] if self._critic.reads else [UNKNOWN_LANGUAGE]
         self._used: list[tuple[int, int]] = []
         self._run = max(SHARED_RUN, dictated(built, steering).run + 1)
-        subject = telling_words(request.about or "", built.indexed, self._critic)
+        subject = telling_words(request.about or "", built.indexed, self._critic).tolist()
         self._taste = Taste(self._critic.terrain, self._run, request.max_chars, subject)
-        self._subject = [built.indexed.corpus.vocabulary[token] for token in subject.tolist()]
+        self._subject = [built.indexed.corpus.vocabulary[token] for token in subject]
         self._plain = self._course(steering)
         self._about = [
             self._course(steering.but(contains=tuple(dict.fromkeys([*steering.contains, word]))))
@@ -144,7 +144,7 @@ class Writer:
         self, course: _Course, random: np.random.Generator
     ) -> tuple[Written, list[Piece]] | None:
         while True:
-            if course.fit is None or course.beam is None:
+            if course.fit is None or course.seeker is None:
                 try:
                     course.fit = next(course.rest, None)
                 except OverLimit:
@@ -153,28 +153,21 @@ class Writer:
                     course.fit = None
                 if course.fit is None:
                     return None
-                course.beam = self._beam(course.fit.distribution)
+                course.seeker = Seeker(course.fit.distribution, self._taste, self._effort)
             distribution = course.fit.distribution
             for attempt in range(_ATTEMPTS):
-                if found := self._search(course.beam, distribution, attempt, random):
+                if found := self._search(course.seeker, distribution, attempt, random):
                     self._note(course.fit.note, *distribution.selection.notes())
                     return found
-            course.beam = None
-
-    def _beam(self, distribution: Distribution) -> Beam:
-        return Beam(
-            distribution, self._critic, occurrences_of(self._built, distribution.selection.grams)
-        )
+            course.seeker = None
 
     def _search(
-        self, beam: Beam, distribution: Distribution, attempt: int, random: np.random.Generator
+        self, seeker: Seeker, distribution: Distribution, attempt: int, random: np.random.Generator
     ) -> tuple[Written, list[Piece]] | None:
-        width, finalists = _EFFORTS[self._request.effort]
-        self._taste.begin(random, attempt)
         roots = [distribution.roots[n] for n in random.permutation(len(distribution.roots))]
         for root in roots if attempt == _ATTEMPTS - 1 else roots[:1]:
-            drafts = beam.search(root, self._taste, width, attempt, random)
-            drafts = self._shortlist(drafts, distribution, finalists)
+            drafts = seeker.drafts(root, attempt, random)
+            drafts = self._shortlist(drafts, distribution, self._effort.finalists)
             if len(drafts.rows):
                 return self._choose(drafts, distribution)
         return None

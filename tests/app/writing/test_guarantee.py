@@ -6,6 +6,7 @@ from random import Random
 import pytest
 
 from phrasewright import Model, NoPhrase, Upload
+from phrasewright.writing import seeking
 from tests.app.oracle import FORMS, Oracle, build, runs
 
 
@@ -25,9 +26,12 @@ def assert_sound(phrases, rows, max_copy=7):
         assert set(runs([one.tokens], 8)).isdisjoint(runs([other.tokens], 8))
 
 
+@pytest.mark.parametrize("shared", [True, False])
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("seed", range(6))
-def test_given_sizes_and_steering_are_obeyed_exactly(form, seed):
+def test_given_sizes_and_steering_are_obeyed_exactly(form, seed, shared, monkeypatch):
+    if not shared:
+        monkeypatch.setattr(seeking, "_VAST", 0)
     chance = Random(seed)
     rows = [chance.choices("abcde", k=30) for _ in range(3)]
     ngram, max_copy = chance.choice([(2, 3), (3, 4)])

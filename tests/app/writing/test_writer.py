@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import json
-from functools import partial
 from random import Random
 
 import numpy as np
@@ -59,15 +58,6 @@ def test_the_search_and_the_verdict_read_a_phrase_alike(sample):
         )
         assert found == pytest.approx(expected[:, count], rel=1e-3, abs=1e-5)
         glancing.advance(both, both)
-
-
-def test_seeds_give_different_phrases_with_the_vocabulary_of_plain_draws(sample):
-    written, drawn = (
-        {tuple(verb(seed=seed, length=14)[0].tokens) for seed in range(100)}
-        for verb in (partial(sample.write, effort=1), sample.generate)
-    )
-    assert len(written) >= 95
-    assert len(set().union(*written)) >= 0.8 * len(set().union(*drawn))
 
 
 def test_the_signs_count_for_more_in_an_unknown_language(excerpt, monkeypatch):

@@ -1,4 +1,4 @@
-"""Keeps NumPy's matrix products on the calling thread."""
+"""NumPy's matrix products, as the critic needs them: flat, and on the calling thread."""
 
 import threading
 from collections.abc import Iterator
@@ -7,8 +7,16 @@ from functools import cache
 
 from threadpoolctl import ThreadpoolController
 
+from phrasewright.writing.critic.seams import Reals
+
 _lock, _limit, _users = threading.Lock(), ExitStack(), 0
 _controller = cache(ThreadpoolController)
+
+
+def product(inputs: Reals, matrix: Reals) -> Reals:
+    """`inputs @ matrix` as one product, where NumPy would make one for each leading index."""
+    flat: Reals = inputs.reshape(-1, len(matrix)) @ matrix
+    return flat.reshape(*inputs.shape[:-1], matrix.shape[1])
 
 
 @contextmanager

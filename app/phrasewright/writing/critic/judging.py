@@ -14,6 +14,7 @@ import numpy as np
 from corpora.index.indexed_corpus import IndexedCorpus
 from mddcore.layer import Ints
 from phrasewright.writing.critic import cells
+from phrasewright.writing.critic.blas import product
 from phrasewright.writing.critic.lstm import Lstm
 from phrasewright.writing.critic.marks import Marks
 from phrasewright.writing.critic.reader import Reader, guesses, recent_cells
@@ -71,14 +72,16 @@ class Critic:
 
     def hazards(self, head: str, evidence: Evidence, known: Reals | float = 0.0) -> Reals:
         """[..., 2]. `known` is the `weigh` of whatever evidence is left out."""
-        hidden = np.maximum(self.weigh(head, evidence) + known + self._weights[f"{head}.bias"], 0)
+        hidden = self.weigh(head, evidence)
+        hidden += known + self._weights[f"{head}.bias"]
+        np.maximum(hidden, 0, out=hidden)
         logits = hidden @ self._weights[f"{head}.out"] + self._weights[f"{head}.out.bias"]
-        hazards: Reals = np.logaddexp(logits, np.float32(0))
+        hazards: Reals = np.maximum(logits, 0) + np.log1p(np.exp(-abs(logits)))
         return hazards
 
     def weigh(self, head: str, evidence: Evidence) -> Reals:
         matrices = [self._weights[f"{head}.{name}"] for name in evidence]
-        first, *others = map(_weighed, evidence.values(), matrices)
+        first, *others = map(product, evidence.values(), matrices)
         return sum(others, first)
 
     def judge(self, rows: Ints) -> Reals:
@@ -128,11 +131,6 @@ class Critic:
 
 def heard(evidence: Evidence) -> Reals:
     return np.concatenate([evidence[name] for name in HEARD], axis=-1)
-
-
-def _weighed(part: Reals, matrix: Reals) -> Reals:
-    flat: Reals = part.reshape(-1, part.shape[-1]) @ matrix
-    return flat.reshape(*part.shape[:-1], matrix.shape[1])
 
 
 def _distance(left: Reals, right: Reals) -> Reals:

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,6 +31,11 @@ class Pause(IntEnum):
     QUESTION = 10
     EXCLAMATION = 11
     BREAK = 12  # a sentence that ends with no stop
+
+
+def ends_clause(pause: Any) -> Any:
+    """For a pause, or an array of them."""
+    return (pause > Pause.HYPHEN.value) & (pause != Pause.POINT.value) & (pause != Pause.SIGN.value)
 
 
 # A word's voice has these bits.

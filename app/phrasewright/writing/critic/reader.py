@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from phrasewright.writing.critic.blas import product
 from phrasewright.writing.critic.lstm import Lstm
 from phrasewright.writing.critic.seams import Reals
 from phrasewright.writing.critic.weights import Weights
@@ -17,9 +18,9 @@ class Reader(Lstm):
         self._weights = weights
 
     def _apply(self, layer: str, inputs: Reals) -> Reals:
-        matrix, bias = self._weights[f"reader.{layer}"], self._weights[f"reader.{layer}.bias"]
-        outputs: Reals = inputs.reshape(-1, len(matrix)) @ matrix + bias
-        return outputs.reshape(*inputs.shape[:-1], len(bias))
+        name = f"reader.{layer}"
+        outputs: Reals = product(inputs, self._weights[name]) + self._weights[f"{name}.bias"]
+        return outputs
 
     def far(self, minds: Reals) -> Reals:
         """What it expects, given its outputs: the product with a cell is that cell's score."""

@@ -40,12 +40,6 @@ class Tips(NamedTuple):
         return Tips._make(column[numbers] for column in self)
 
 
-class _Rules(NamedTuple):
-    words: int  # so far
-    distinct: bool  # no label may come twice
-    closing: bool  # the word must end a sentence
-
-
 class _Work(NamedTuple):
     steps: Steps
     shares: Floats  # by step
@@ -65,13 +59,14 @@ class Extender:
         by_pause = np.empty((2, _PAUSES), np.int32)
         self._work = _Work(steps, np.empty(len(hints)), hints, step_of, *by_pause)
 
-    def extend(
-        self, tips: Tips, rows: Ints, paths: Ints, rules: tuple[int, bool, bool], chances: Floats
-    ) -> Tips:
-        """`rows` has each tip's places and `paths` its labels. `chances` are uniform, one a tip."""
+    def extend(self, tips: Tips, rows: Ints, closing: bool, chances: Floats) -> Tips:
+        """`rows` has each tip's places, and `chances` a uniform number for each.
+
+        If `closing`, the next word must end a sentence.
+        """
         room = len(rows) * _MOST
         found = Tips._make([*np.empty((6, room), np.int32), np.empty(room)])
-        size = _extend(*self._fixed, tips, rows, paths, _Rules(*rules), chances, self._work, found)
+        size = _extend(*self._fixed, tips, rows, closing, chances, self._work, found)
         return Tips._make(column[:size] for column in found)
 
 
@@ -84,8 +79,7 @@ def _extend(
     occurrences: Occurrences,
     tips: Tips,
     rows: Ints,
-    paths: Ints,
-    rules: _Rules,
+    closing: bool,
     chances: Floats,
     work: _Work,
     found: Tips,
@@ -97,14 +91,12 @@ def _extend(
         log_total = _share_out(ring, masses, live, work)
         _choose(occurrences, tips.labels[tip], tips.places[tip], live, chances[tip], work)
         for step in range(live):
-            label, wanted = steps.labels[step], work.hints[step] > -2
-            for earlier in range(rules.words - occurrences.ngram + 1 if wanted else 0):
-                wanted &= not (rules.distinct and paths[tip, earlier] == label)
-            if not wanted:
+            if work.hints[step] == -2:
                 continue
+            label = steps.labels[step]
             rank_places(
-                terrain, occurrences, rows[tip], rules.words, label, work.hints[step],
-                rules.closing, work.places, work.merits,
+                terrain, occurrences, rows[tip], rows.shape[1], label, work.hints[step],
+                closing, work.places, work.merits,
             )  # fmt: skip
             log_mass = math.log(steps.masses[step]) if ring == REAL else steps.masses[step]
             for _ in range(_WORDINGS):

@@ -10,6 +10,11 @@ from phrasewright.writing.critic.seams import Reals
 from phrasewright.writing.search.taste import hazard_cost
 
 
+def at_sight(critic: Critic, signs: Reals) -> Floats:
+    """The cost of each next word by its signs alone, which is cheap to tell."""
+    return hazard_cost(critic, critic.hazards("plain", {"signs": signs}))
+
+
 class Glancing:
     def __init__(self, critic: Critic, phrases: int) -> None:
         self._critic = critic
@@ -17,15 +22,11 @@ class Glancing:
             self._minds, self._notes = critic.reader.blank(phrases), critic.editor.blank(phrases)
             self._recent = critic.reader.no_recent(phrases)
 
-    def at_sight(self, signs: Reals) -> Floats:
-        """The cost of each next word by its signs alone, which is cheap to tell."""
-        return hazard_cost(self._critic, self._critic.hazards("plain", {"signs": signs}))
-
     def hazards(self, parents: Ints, places: Ints, signs: Reals, count: int) -> Floats:
         """The cost of each next word, after `count` others. With -1, of ending there."""
         critic = self._critic
         if not critic.reads:
-            return self.at_sight(signs)
+            return at_sight(critic, signs)
         rows = critic.cells_at(places)
         if count <= 0:
             (cells.close_with if count else cells.open_with)(rows)
