@@ -13,7 +13,7 @@ from phrasewright.writing.search.beam import Drafts, search
 from phrasewright.writing.search.scouting import Scout
 from phrasewright.writing.search.taste import Taste
 from phrasewright.writing.search.trellis import Trellis
-from phrasewright.writing.search.variety import Luck, rehearse, spread_owed, unrehearsed
+from phrasewright.writing.search.variety import Luck, luck_owed, own_luck, rehearse
 
 
 class Effort(NamedTuple):
@@ -24,8 +24,8 @@ class Effort(NamedTuple):
 
 EFFORTS = {
     1: Effort(60_000, 12, 6),
-    2: Effort(120_000, 20, 12),
-    3: Effort(200_000, 32, 24),
+    2: Effort(120_000, 16, 10),
+    3: Effort(180_000, 24, 16),
     4: Effort(600_000, 120, 80),
     5: Effort(1_500_000, 500, 300),
 }
@@ -33,8 +33,7 @@ _STEERED, _OWN = 4, 10  # times fewer nodes under steering, and for a trellis th
 _WORN = 200  # searches, after which a shared trellis's best phrases have been taken
 # Words, from which a shared trellis would be too small a part of the diagram. At an n-gram of 2, so
 # it is of any novel's.
-_VAST = 450_000
-_VAST_SPREAD = 0.06
+_VAST = 300_000
 
 
 class Seeker:
@@ -54,7 +53,7 @@ class Seeker:
         self._taste.urgency, wider = 4.0**attempt, 2**attempt
         self._searches += 1
         if self._words >= (_VAST if self._scout.ngram > 2 else min(NOVEL, _VAST)):
-            trellis, luck = None, unrehearsed(self._critic.terrain, _VAST_SPREAD)
+            trellis, luck = None, own_luck(self._critic.terrain)
         else:
             trellis, luck = self._shared(root)
         fortune = luck.draw(random, self._taste.written)
@@ -74,8 +73,7 @@ class Seeker:
             luck, paths = rehearse(trellis, terrain)
             # With less to choose from, the vocabulary of plain draws would cost too much sense.
             if self._words >= NOVEL and self._scout.ngram >= USUAL.ngram and not steered:
-                spread = spread_owed(trellis.places[paths], self._distribution, self._critic)
-                luck = luck._replace(spread=spread)
+                luck = luck_owed(luck, trellis.places[paths], self._distribution, self._critic)
             return trellis, luck
 
         if root.variables not in self._held:

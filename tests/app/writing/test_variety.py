@@ -11,7 +11,7 @@ from phrasewright.writing import seeking
 from phrasewright.writing.equipment import critic_of, occurrences_of
 from phrasewright.writing.search.scouting import Scout
 from phrasewright.writing.search.taste import Taste
-from phrasewright.writing.search.variety import rehearse, spread_owed, unrehearsed
+from phrasewright.writing.search.variety import luck_owed, rehearse, unrehearsed
 
 
 @pytest.fixture(scope="module")
@@ -43,25 +43,24 @@ def test_rehearsed_luck_brings_more_words_at_the_same_spread(mapped):
     luck, _ = rehearse(trellis, critic.terrain)
     rehearsed, plain = (
         set(trellis.tokens[trellis.best_paths(each.by_token(np.random.default_rng(1), 100))].flat)
-        for each in (luck, unrehearsed(critic.terrain, luck.spread))
+        for each in (luck, unrehearsed(critic.terrain, luck.spread, 0))
     )
     assert len(rehearsed) > 1.03 * len(plain)
 
 
 def test_a_rehearsal_with_fewer_words_owes_more_luck(mapped):
     trellis, distribution, critic = mapped
-    rows = trellis.places[rehearse(trellis, critic.terrain)[1]]
-    repeated = np.tile(rows[: len(rows) // 4], (4, 1))
-    varied = trellis.places[
-        trellis.best_paths(
-            unrehearsed(critic.terrain, 1.0).by_token(np.random.default_rng(1), len(rows))
-        )
-    ]
-    assert spread_owed(repeated, distribution, critic) > spread_owed(varied, distribution, critic)
+    luck, paths = rehearse(trellis, critic.terrain)
+    rows = trellis.places[paths]
+    varied, repeated = (
+        luck_owed(luck, each, distribution, critic).spread
+        for each in (rows, np.tile(rows[: len(rows) // 4], (4, 1)))
+    )
+    assert repeated > varied
 
 
 def test_luck_fades_as_a_request_goes_on(mapped):
-    luck = unrehearsed(mapped[2].terrain, 0.2)
+    luck = unrehearsed(mapped[2].terrain, 0.2, 0)
     first, later, last = (
         luck.draw(np.random.default_rng(0), written).by_token.std() for written in (0, 10, 5000)
     )
